@@ -55,7 +55,9 @@ METHODS = {
     "auto": MethodRow(_lazy("._auto.auto"), _lazy("._auto.warm_up"), counts_evaluations=True, uses_all_cores=True),
     "csfla": _racing("..heuristics._csfla.csfla", CsflaParameters),
     "milp": MethodRow(_lazy("._exact.milp"), _WARM_UP_SEARCH, partial(require_milp_fits, method="milp")),
-    "milp-paper": MethodRow(_lazy("._exact.milp_paper"), require_fit=partial(require_milp_fits, method="milp-paper")),
+    "milp-paper": MethodRow(
+        _lazy("._exact.milp_paper"), _WARM_UP_SEARCH, partial(require_milp_fits, method="milp-paper")
+    ),
     "cpsat": MethodRow(_lazy("._exact.cpsat"), _WARM_UP_SEARCH, require_cpsat_fits, uses_all_cores=True),
     "enumerate": MethodRow(
         _lazy("._enumerate.enumerate_encodings"),
