@@ -15,7 +15,16 @@ def _frozen(value: Any, depth: int = 1) -> Any:
         return tidy(value)
     if isinstance(value, str | bytes | Mapping) or not isinstance(value, Iterable):
         return value
-    return tuple([_frozen(item, depth - 1) for item in value])
+    try:
+        items = iter(value)
+    except TypeError:  # An array of no dimensions only claims to be iterable.
+        return value
+    return tuple([_frozen(item, depth - 1) for item in items])
+
+
+def _is_empty(names: object) -> bool:
+    """Not `== ()`, which NumPy's values would answer with an array."""
+    return isinstance(names, tuple) and not names
 
 
 def default_stage_names(count: int) -> tuple[str, ...]:
@@ -86,7 +95,7 @@ class Product:
         if isinstance(self.factories, Mapping):
             object.__setattr__(self, "factories", _TimesByFactory(self.factories))
             rows = getattr(next(iter(self.factories.values()), None), "processing", None)
-            if components == () and isinstance(rows, tuple):
+            if _is_empty(components) and isinstance(rows, tuple):
                 components = default_component_names(len(rows))
         object.__setattr__(self, "components", components)
 
@@ -106,7 +115,7 @@ class Instance:
         _require_items("factories", self.factories, Factory)
         _require_items("products", self.products, Product)
         stages = () if self.stages is None else _frozen(self.stages)
-        if stages == () and isinstance(self.factories[0].machines, tuple):
+        if _is_empty(stages) and isinstance(self.factories[0].machines, tuple):
             stages = default_stage_names(len(self.factories[0].machines))
         object.__setattr__(self, "stages", stages)
         if faults := list(instance_faults(self)):

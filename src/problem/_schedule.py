@@ -1,6 +1,6 @@
 """A schedule in the user's names and time unit. It is well formed; whether it is feasible is for the checker."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import KW_ONLY, dataclass
 from reprlib import repr as brief
 from typing import Any, Literal, NamedTuple, get_args
@@ -53,11 +53,13 @@ class Schedule:
         method: str | None = None,
         runtime: float | None = None,
     ) -> None:
+        if not isinstance(operations, Iterable):
+            raise InputError(f"operations must be a list of Operation objects, not {brief(operations)}")
         faults: list[str] = []
         tidied = tuple([_tidy_operation(number, item, faults) for number, item in enumerate(operations, 1)])
         claims = {"makespan": makespan, "lower_bound": lower_bound, "runtime": runtime}
         fields = {name: None if value is None else _number(name, value, faults) for name, value in claims.items()}
-        if status not in (None, "optimal", "feasible"):
+        if not isinstance(status, str | None) or status not in (None, "optimal", "feasible"):
             faults.append(f"status must be 'optimal' or 'feasible', not {brief(status)}")
         if not isinstance(instance, str) or not isinstance(method, str | None):
             faults.append("instance and method must be text")

@@ -1,5 +1,6 @@
 """Times in the user's unit: an int when whole, else the float that prints as the exact decimal."""
 
+import datetime
 from decimal import Decimal
 from numbers import Integral, Real
 from reprlib import repr as brief
@@ -20,10 +21,22 @@ def from_thousandths(count: int) -> Time:
     return count / THOUSANDTHS if rest else whole
 
 
+def is_clock_value(value: object) -> bool:
+    """A duration or a date, or an array of them. NumPy counts its durations as integers, whatever their unit."""
+    kind = getattr(getattr(value, "dtype", None), "kind", None)
+    return kind in ("m", "M") or isinstance(value, datetime.timedelta | datetime.date | datetime.time)
+
+
+def clock_value_fault(value: object) -> str:
+    return f"must be a plain number, not a duration or a date ({type(value).__name__}); divide a duration by its unit"
+
+
 def as_decimal(value: object) -> Decimal:
     """Any finite number as it is written. Raises ValueError with the reason otherwise."""
     if value is None:
         raise ValueError("is missing")
+    if type(value) not in (int, float, Decimal) and is_clock_value(value):
+        raise ValueError(clock_value_fault(value))
     if isinstance(value, bool) or not isinstance(value, Real | Decimal):
         raise ValueError(f"must be a number, not {brief(value)}")
     if isinstance(value, Decimal):

@@ -9,7 +9,7 @@ from reprlib import repr as brief
 from typing import TYPE_CHECKING, Any
 
 from ._limits import MAX_MACHINES_PER_STAGE, MAX_NAME_LENGTH, MAX_TOTAL_TIME, size_faults
-from ._times import as_time
+from ._times import as_time, clock_value_fault, is_clock_value
 
 if TYPE_CHECKING:
     from ._instance import Factory, Instance, Product, Times
@@ -79,7 +79,9 @@ def _factory_faults(factory: Factory, stages: Sequence[str]) -> Iterator[str]:
         yield f"{where}: {len(factory.machines)} machine counts for {len(stages)} stages"
     else:
         for stage, count in zip(stages, factory.machines, strict=True):
-            if type(count) is not int or not 1 <= count <= MAX_MACHINES_PER_STAGE:
+            if is_clock_value(count):
+                yield f"{where}, stage {stage!r}: the machine count {clock_value_fault(count)}"
+            elif type(count) is not int or not 1 <= count <= MAX_MACHINES_PER_STAGE:
                 yield (
                     f"{where}, stage {stage!r}: the machine count must be a whole number "
                     f"from 1 to {MAX_MACHINES_PER_STAGE:,}, not {brief(count)}"
