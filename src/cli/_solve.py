@@ -56,11 +56,12 @@ def solve(
     """Find a schedule, check it, and bound its distance from the optimum."""
     from .. import read_schedule, solve, write_gantt, write_schedule
     from ..formats._files import require_schedule_target
+    from ..formats._folder import instance_files
     from ..report._gantt_files import require_gantt_target
 
     instance = load_instance(source, layout, encoding)
     if out:
-        require_distinct(out, source, *Path(source).glob("*.csv"))
+        require_distinct(out, source, *(instance_files(Path(source)) if Path(source).is_dir() else ()))
         require_schedule_target(out)
     if gantt:
         require_gantt_target(gantt)

@@ -6,12 +6,14 @@ A name that would suffer from any of that is written after an apostrophe, the sp
 
 import re
 import unicodedata
+from dataclasses import dataclass
 
 EVERY_FACTORY = "*"
 TOTALS = {"total", "totals", "sum", "grandtotal"}
 ROW_NUMBERS = {"id", "no", "no.", "nr", "nr.", "#", "index", "row", "unnamed:0"}
 _RESERVED = {EVERY_FACTORY, "factory", "product", "component", *TOTALS, *ROW_NUMBERS}
 _FORMULA_STARTS = ("=", "+", "-", "@")
+ERROR_TEXTS = {"#N/A", "#REF!", "#VALUE!", "#NAME?", "#DIV/0!", "#NUM!", "#NULL!", "#SPILL!", "#CALC!"}
 _INVISIBLE = "\u200b\ufeff"
 
 
@@ -45,6 +47,19 @@ def cell_text(cell: object) -> str:
     if isinstance(cell, float):
         return f"{cell:.15g}"
     return "" if cell is None else str(cell)
+
+
+def column_letters(column: int) -> str:
+    """As a spreadsheet shows the column, which is counted from 0 here."""
+    higher, last = divmod(column, 26)
+    return (column_letters(higher - 1) if higher else "") + chr(ord("A") + last)
+
+
+@dataclass(frozen=True)
+class Unreadable:
+    """A workbook's cell that shows an error or, with no `error`, a formula whose value is not known."""
+
+    error: str | None = None
 
 
 class Verbatim(str):

@@ -6,11 +6,13 @@ from ..problem._errors import InputError
 from ..problem._instance import Instance, require_instance
 from ..problem._schedule import Schedule
 from . import _csv, _json, _json_syntax, _schedule_table
+from ._checksum import CHECKSUM
 from ._folder import read_folder, write_folder
 from ._input import MAX_INSTANCE_BYTES, MAX_SCHEDULE_BYTES, read_text, reading, require_size
 from ._instance_tables import KEYS, instance_rows, parse_tables
 from ._layouts import LAYOUTS, parse_layout
-from ._output import PathLike, require_writable, write_atomically
+from ._output import PathLike, require_writable
+from ._overwrite import write_data, write_output
 
 WORKBOOK_SUFFIXES = (".xlsx", ".xlsm")
 _OTHER_SPREADSHEETS = (".xls", ".xlsb", ".ods", ".numbers")
@@ -48,11 +50,15 @@ def _read_instance_workbook(file: Path) -> Instance:
 
     with open_workbook(file, MAX_INSTANCE_BYTES) as book:
         tables = {name: book.table(name, keys) for name, keys in KEYS.items()}
+        book.warn_of_other_sheets()
     return parse_tables(tables, file.stem if book.name is None else book.name)
 
 
 def write_instance(instance: Instance, path: PathLike) -> None:
-    """Write a .json file, an .xlsx workbook or, for a folder or a name with no extension, three CSV files."""
+    """Write a .json file, an .xlsx workbook or, for a folder or a name with no extension, three CSV files.
+
+    Whatever else was there is kept as a numbered backup.
+    """
     require_instance(instance)
     file = Path(path)
     if file.is_dir() or not file.suffix or str(path).endswith("/"):
@@ -69,7 +75,7 @@ def write_instance(instance: Instance, path: PathLike) -> None:
     else:
         raise InputError("an instance is written as .json, as .xlsx, or to a folder for CSV files", str(path))
     require_size(len(content), MAX_INSTANCE_BYTES, f"{path} could not be read back: it")
-    write_atomically(path, content)
+    write_data({path: content})
 
 
 def read_schedule(path: PathLike, instance: Instance | None = None, *, encoding: str | None = None) -> Schedule:
@@ -81,6 +87,7 @@ def read_schedule(path: PathLike, instance: Instance | None = None, *, encoding:
 
             with open_workbook(file, MAX_SCHEDULE_BYTES) as book:
                 table = book.table("schedule", _schedule_table.KEYS, or_first=True)
+                book.warn_of_other_sheets("summary")
         elif _suffix(file) in (".csv", ".tsv", ".txt"):
             table = _csv.read_table(file, _schedule_table.KEYS, MAX_SCHEDULE_BYTES, encoding)
         else:
@@ -89,7 +96,10 @@ def read_schedule(path: PathLike, instance: Instance | None = None, *, encoding:
 
 
 def write_schedule(schedule: Schedule, path: PathLike, instance: Instance | None = None) -> None:
-    """Write .json, or a dispatch list as .csv or .xlsx, which needs the instance for its names."""
+    """Write .json, or a dispatch list as .csv or .xlsx, which needs the instance for its names.
+
+    A file that is there is kept as a numbered backup, unless it is a schedule of ours that nobody has edited.
+    """
     require_schedule_target(path)
     if not isinstance(schedule, Schedule):
         raise InputError(f"expected a Schedule, not a {type(schedule).__name__}")
@@ -97,7 +107,8 @@ def write_schedule(schedule: Schedule, path: PathLike, instance: Instance | None
     if suffix == ".json":
         content = _json.dump_schedule(schedule).encode()
     elif suffix == ".csv":
-        content = _csv.dump(_schedule_table.dispatch_rows(_needed(instance), schedule))
+        header, *rows = _schedule_table.dispatch_rows(_needed(instance), schedule)
+        content = _csv.dump([[*header, CHECKSUM], *([*row, None] for row in rows)])
     else:
         from . import _workbook
 
@@ -105,7 +116,7 @@ def write_schedule(schedule: Schedule, path: PathLike, instance: Instance | None
         content = _workbook.dump(
             {"schedule": dispatch, "summary": _schedule_table.summary_rows(schedule)}, schedule.instance
         )
-    write_atomically(path, content)
+    write_output(path, content)
 
 
 def _needed(instance: Instance | None) -> Instance:

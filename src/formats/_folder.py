@@ -1,19 +1,24 @@
 """An instance as a folder of three CSV files. A small JSON file beside them may give the version and the name."""
 
 import json
+from contextlib import suppress
 from pathlib import Path
 
 from ..problem._errors import InputError
 from ..problem._instance import Instance
-from . import _csv, _json_syntax
-from ._cells import fold
-from ._input import MAX_INSTANCE_BYTES, MEGABYTE, read_text, reading, require_size
+from . import _csv, _json_syntax, _schedule_table
+from ._backups import is_backup
+from ._cells import ERROR_TEXTS, column_letters, fold
+from ._input import MAX_INSTANCE_BYTES, MEGABYTE, listed, read_text, reading, require_size, warn
 from ._instance_tables import KEYS, instance_rows, parse_tables
-from ._output import make_folder, require_writable, write_atomically
+from ._output import make_folder
+from ._overwrite import write_data
+from ._table import Table, cell_at
 from ._version import VERSION, require_known_version
 
 _ABOUT = "dahfsp.json"
 _SUFFIXES = (".csv", ".tsv", ".txt")
+_HEADER_BYTES = 400
 
 
 def _files_for(folder: Path, table: str) -> list[Path]:
@@ -24,6 +29,11 @@ def _files_for(folder: Path, table: str) -> list[Path]:
 
 def holds_tables(folder: Path) -> bool:
     return any(_files_for(folder, table) for table in KEYS)
+
+
+def instance_files(folder: Path) -> list[Path]:
+    """The files that reading the folder would open."""
+    return [folder / _ABOUT, *(path for table in KEYS for path in _files_for(folder, table))]
 
 
 def read_folder(folder: Path, encoding: str | None) -> Instance:
@@ -40,7 +50,44 @@ def read_folder(folder: Path, encoding: str | None) -> Instance:
             faults += [f"{files[0].name}: {fault}" if error.source else fault for fault in error.faults]
     if faults:
         raise InputError(faults)
+    _warn_of_other_tables(folder)
+    for title, table_read in tables.items():
+        _warn_of_error_texts(table_read, KEYS[title])
     return parse_tables(tables, name)
+
+
+def _warn_of_other_tables(folder: Path) -> None:
+    used = instance_files(folder)
+    unused = [
+        repr(path.name)
+        for path in sorted(folder.iterdir())
+        if path.suffix.lower() in (_SUFFIXES if fold(path.stem) in KEYS else (".csv", ".tsv"))
+        and not (path in used or path.name.startswith((".", "~$")) or is_backup(path) or _is_dispatch_list(path))
+    ]
+    if unused:
+        warn(f"{listed('file', unused)} not used")
+
+
+def _is_dispatch_list(path: Path) -> bool:
+    with suppress(OSError):
+        if path.is_file():
+            with path.open("rb") as file:
+                header = file.readline(_HEADER_BYTES).lower()
+            return all(key.encode() in header for key in _schedule_table.KEYS)
+    return False
+
+
+def _warn_of_error_texts(table: Table, keys: tuple[str, ...]) -> None:
+    """A CSV file cannot say whether `#N/A` is an error or a name, so it is not refused."""
+    columns = [table.column(key) for key in keys if key not in ("transport", "assembly")]
+    found = [
+        f"{column_letters(column)}{number} ({cell})"
+        for number, cells in table.rows
+        for column in columns
+        if (cell := cell_at(cells, column)) in ERROR_TEXTS
+    ]
+    if found:
+        warn(f"in {table.label}, {listed('cell', found)} read as a name, but may be a spreadsheet's error")
 
 
 def _stored_name(path: Path) -> str:
@@ -49,7 +96,14 @@ def _stored_name(path: Path) -> str:
         if not isinstance(about, dict):
             raise InputError("expected a JSON object")
         require_known_version(about.get("version"))
-    return str(about.get("name", path.parent.name))
+        if repeated := getattr(about, "repeated", None):
+            raise InputError(f"the key {repeated[0]!r} is repeated")
+        if unused := [repr(key) for key in about if key not in ("format", "version", "name")]:
+            warn(f"{listed('key', unused)} not used")
+        name = about.get("name")
+        if isinstance(name, bool | list | dict):
+            raise InputError("the name must be text")
+    return path.parent.resolve().name if name is None else str(name)
 
 
 def write_folder(instance: Instance, folder: Path) -> None:
@@ -59,8 +113,6 @@ def write_folder(instance: Instance, folder: Path) -> None:
     for table, rows in instance_rows(instance).items():
         existing = [path for path in _files_for(folder, table) if path.suffix.lower() == ".csv"]
         files[existing[0] if existing else folder / f"{table}.csv"] = _csv.dump(rows)
-    for path, content in files.items():  # All are checked first, so that a refusal leaves the old set whole.
-        require_size(len(content), MAX_INSTANCE_BYTES, path.name)
-        require_writable(path)
     for path, content in files.items():
-        write_atomically(path, content)
+        require_size(len(content), MAX_INSTANCE_BYTES, path.name)
+    write_data(files)

@@ -3,8 +3,9 @@
 import codecs
 import logging
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from contextvars import ContextVar
 from pathlib import Path
 
 from ..problem._errors import InputError
@@ -13,6 +14,7 @@ from ._output import PathLike
 MEGABYTE = 2**20
 MAX_INSTANCE_BYTES = 32 * MEGABYTE
 MAX_SCHEDULE_BYTES = 256 * MEGABYTE
+MAX_UNPACKED_BYTES = 256 * MEGABYTE
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -25,17 +27,33 @@ _MARKS = (
 _NOT_WESTERN = re.compile(
     r"[^\x00-\x7f]{4}|[^\x00-\x7f\w\xa0\u2013\u2014\u2018\u2019\u201c-\u201e«»°×·´€§][^\W\d]|[¹¼½¾ƒŸ]\w|\w³\w"
 )
+_MOST_LISTED = 12
+_source: ContextVar[str] = ContextVar("source", default="")
 
 
 @contextmanager
 def reading(path: PathLike) -> Iterator[None]:
-    """Name the file in every error raised inside."""
+    """Name the file in every error and warning from inside."""
+    outer = _source.set(f"{path}: ")
     try:
         yield
     except OSError as error:
         raise InputError(f"cannot be read: {error.strerror or error}", str(path)) from error
     except InputError as error:
         raise InputError(error.faults, error.source or str(path)) from None
+    finally:
+        _source.reset(outer)
+
+
+def warn(message: str) -> None:
+    logging.getLogger("dahfsp").warning("%s%s.", _source.get(), message)
+
+
+def listed(noun: str, names: Sequence[str]) -> str:
+    """Such as "the columns 'a', 'b' are", cut short so that a warning stays a line or two."""
+    more = f" and {len(names) - _MOST_LISTED:,} more" if len(names) > _MOST_LISTED else ""
+    shown = ", ".join(names[:_MOST_LISTED]) + more
+    return f"the {noun} {shown} is" if len(names) == 1 else f"the {noun}s {shown} are"
 
 
 def require_size(size: int, limit: int, what: str = "the file") -> None:

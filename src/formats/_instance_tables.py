@@ -52,6 +52,9 @@ class _Parser:
         self._faults = [*factories.faults, *products.faults, *components.faults]
         self._stages = find_stages(factories, components)
         self._require_within_limits()
+        factories.use_only(*(stage.in_factories for stage in self._stages))
+        products.use_only()
+        components.use_only(*(stage.in_components for stage in self._stages))
         self._final_columns = {f"the {key} time": products.column(key) for key in ("transport", "assembly")}
         self._stage_columns = {f"the time at {stage.name!r}": stage.in_components for stage in self._stages}
         cells = chain(

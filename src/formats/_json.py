@@ -1,8 +1,11 @@
 """The instance and schedule files in JSON."""
 
+from collections import defaultdict
 from collections.abc import Callable
 from contextlib import suppress
 from decimal import Decimal
+from itertools import islice
+from reprlib import repr as brief
 from typing import Any, TypeVar
 
 from ..problem._errors import InputError
@@ -11,10 +14,21 @@ from ..problem._limits import size_faults
 from ..problem._schedule import Operation, Schedule
 from . import _json_syntax
 from ._cells import trim
+from ._checksum import CHECKSUM
+from ._input import listed, warn
 from ._numbers import NumberReader
 from ._version import VERSION, require_known_version
 
 _INSTANCE, _SCHEDULE = "dahfsp-instance", "dahfsp-schedule"
+_CLAIMS = ("instance", "makespan", "lower_bound", "status", "method", "runtime")
+_KEYS = {
+    _INSTANCE: {"format", "version", "name", "stages", "factories", "products"},
+    _SCHEDULE: {"format", "version", CHECKSUM, *_CLAIMS, "operations"},
+    "factory": {"name", "machines"},
+    "product": {"name", "components", "factories"},
+    "times": {"processing", "transport", "assembly"},
+    "operation": set(Operation._fields),
+}
 _NUMBERS = NumberReader()
 Built = TypeVar("Built")
 
@@ -24,10 +38,11 @@ class _Reader:
 
     def __init__(self) -> None:
         self.faults: list[str] = []
+        self._unused: dict[str, dict[str, list[str]]] = defaultdict(lambda: defaultdict(list))  # kind, key: places
 
     def document(self, text: str, kind: str) -> Any:
         value = _json_syntax.parse(text)
-        document = self.fields(value, "the file") if isinstance(value, dict) else {}
+        document = self.fields(value, kind, "the file") if isinstance(value, dict) else {}
         found = _word(document.get("format"))
         if found != kind:
             other = f", but this is a {found} file" if found in (_INSTANCE, _SCHEDULE) else ""
@@ -38,18 +53,21 @@ class _Reader:
     def note_repeats(self, entry: object, where: str) -> None:
         self.faults += [f"{where}: the key {key!r} is repeated" for key in getattr(entry, "repeated", ())]
 
-    def fields(self, entry: dict[str, Any], where: str) -> Any:
+    def fields(self, entry: dict[str, Any], kind: str, where: str) -> Any:
         self.note_repeats(entry, where)
         fields = {key.strip().lower(): value for key, value in entry.items()}
         if len(fields) < len(entry):
             self.faults.append(f"{where}: a key is repeated in another letter case")
+        if not fields.keys() <= _KEYS[kind]:
+            for key in (key for key in entry if key.strip().lower() not in _KEYS[kind]):
+                self._unused[kind][key].append(where)
         return fields
 
     def entries(self, document: Any, key: str, kind: str) -> list[Any]:
         entries = document.get(key)
         if not isinstance(entries, list) or not all(isinstance(entry, dict) for entry in entries):
             raise InputError([*self.faults, f'"{key}" must be a list of objects'])
-        return [self.fields(entry, f"{kind} {entry.get('name', number)!r}") for number, entry in enumerate(entries, 1)]
+        return [self.fields(entry, kind, f"{kind} {entry.get('name', n)!r}") for n, entry in enumerate(entries, 1)]
 
     def product(self, entry: Any, declared: list[Any]) -> Product:
         name, factories = _name(entry.get("name")), entry.get("factories", {})
@@ -62,7 +80,7 @@ class _Reader:
     def times(self, entry: Any, where: str) -> Any:
         if not isinstance(entry, dict):
             return entry
-        fields = self.fields(entry, where)
+        fields = self.fields(entry, "times", where)
         processing = _each(lambda row: _each(self.number, row), fields.get("processing"))
         return Times(processing, self.number(fields.get("transport")), self.number(fields.get("assembly")))
 
@@ -77,6 +95,10 @@ class _Reader:
         return Operation(_name(entry.get("product")), _name(entry.get("factory")), _word(entry.get("step")), *numbers)
 
     def finish(self, build: Callable[[], Built]) -> Built:
+        for by_key in self._unused.values():
+            first, *others = dict.fromkeys(place for places in by_key.values() for place in places)
+            more = f" and {len(others):,} more" if others else ""
+            warn(f"in {first}{more}, {listed('key', [brief(key) for key in by_key])} not used")
         try:
             built = build()
         except InputError as error:
@@ -109,8 +131,9 @@ def _each(convert: Callable[[Any], Any], values: Any) -> Any:
 
 def _require_within_limits(factories: list[Any], products: list[Any]) -> None:
     """Before anything is built, so that the refusal is quick."""
-    with suppress(AttributeError, LookupError, TypeError, StopIteration):  # Validation names what is malformed.
-        components = sum(len(next(iter(product["factories"].values()))["processing"]) for product in products)
+    with suppress(AttributeError, LookupError, TypeError):  # Validation names what is malformed.
+        firsts = (times for product in products for times in islice(product["factories"].values(), 1))
+        components = sum(len(times["processing"]) for times in firsts)
         if faults := size_faults(len(products), components, len(factories), len(factories[0]["machines"])):
             raise InputError(faults)
 
@@ -135,7 +158,8 @@ def parse_schedule(text: str) -> Schedule:
     operations = [reader.operation(entry) for entry in reader.entries(document, "operations", "operation")]
     claims = {key: reader.number(document.get(key)) for key in ("makespan", "lower_bound", "runtime")}
     claims |= {"status": _word(document.get("status")), "method": document.get("method")}
-    return reader.finish(lambda: Schedule(operations, instance=_name(document.get("instance") or ""), **claims))
+    name = "" if document.get("instance") is None else _name(document["instance"])
+    return reader.finish(lambda: Schedule(operations, instance=name, **claims))
 
 
 def dump_instance(instance: Instance) -> str:
@@ -147,8 +171,7 @@ def dump_instance(instance: Instance) -> str:
 
 
 def dump_schedule(schedule: Schedule) -> str:
-    claims = ("instance", "makespan", "lower_bound", "status", "method", "runtime")
-    head = {"format": _SCHEDULE, "version": VERSION} | {key: getattr(schedule, key) for key in claims}
+    head = {"format": _SCHEDULE, "version": VERSION} | {key: getattr(schedule, key) for key in _CLAIMS}
     return _json_syntax.dump(head, operations=[_operation_entry(operation) for operation in schedule.operations])
 
 

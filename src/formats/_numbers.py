@@ -44,7 +44,7 @@ class NumberReader:
         if isinstance(cell, float):
             return Decimal(f"{cell:.15g}")  # What a spreadsheet shows of a computed value.
         if cell is None or cell == "":
-            raise ValueError("is empty (write 0 to skip a step; a formula needs its value saved with it)")
+            raise ValueError("is empty (write 0 to skip a step)")
         if not isinstance(cell, str) or len(cell) > _LONGEST:
             raise ValueError(f"must be a number, not {brief(str(cell))}")
         if cell.isascii() and cell.isdigit():

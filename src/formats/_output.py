@@ -13,9 +13,18 @@ PathLike = str | os.PathLike[str]
 
 
 @contextmanager
+def writing(path: PathLike) -> Iterator[None]:
+    """Name the file in the system's errors."""
+    try:
+        yield
+    except OSError as error:
+        raise InputError(f"cannot be written: {error.strerror}", str(path)) from error
+
+
+@contextmanager
 def _draft_beside(path: PathLike) -> Iterator[tuple[Path, Path]]:
     """An empty file in the target's folder, and the target with links followed."""
-    try:
+    with writing(path):
         target = Path(path).resolve()
         if target.is_dir():
             raise InputError("cannot be written: it is a folder", str(path))
@@ -29,8 +38,6 @@ def _draft_beside(path: PathLike) -> Iterator[tuple[Path, Path]]:
             yield draft, target
         finally:
             draft.unlink(missing_ok=True)
-    except OSError as error:
-        raise InputError(f"cannot be written: {error.strerror}", str(path)) from error
 
 
 def require_writable(path: PathLike) -> None:
@@ -46,7 +53,9 @@ def make_folder(folder: Path) -> None:
         raise InputError(f"cannot be made a folder: {error.strerror}", str(folder)) from error
 
 
-def write_atomically(path: PathLike, content: bytes) -> None:
+@contextmanager
+def drafted(path: PathLike, content: bytes) -> Iterator[tuple[Path, Path]]:
+    """The content safely on disk beside the target, and the target that it may now replace."""
     with _draft_beside(path) as (draft, target):
         with draft.open("wb") as file:
             file.write(content)
@@ -54,4 +63,10 @@ def write_atomically(path: PathLike, content: bytes) -> None:
             os.fsync(file.fileno())
         if target.exists():
             shutil.copymode(target, draft)
+        yield draft, target
+
+
+def write_atomically(path: PathLike, content: bytes) -> None:
+    """Keeps nothing of the old file. For a path that the user names, see `_overwrite`."""
+    with drafted(path, content) as (draft, target):
         draft.replace(target)

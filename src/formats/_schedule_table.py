@@ -7,7 +7,9 @@ from ..problem._errors import InputError
 from ..problem._instance import Instance
 from ..problem._schedule import STEPS, Operation, Schedule
 from ..verify._checker import check
-from ._cells import Verbatim, cell_text, fold
+from ._cells import Unreadable, Verbatim, cell_text, fold
+from ._checksum import CHECKSUM
+from ._input import listed, warn
 from ._numbers import NumberReader
 from ._table import Cells, Table, cell_at, is_blank
 from ._version import VERSION, require_known_version
@@ -54,20 +56,32 @@ def parse_dispatch(table: Table, instance: Instance) -> Schedule:
     """Only the operations are read. An edit would make the solver's claims about them stale."""
     if (column := table.optional_column(fold(_VERSION_COLUMN))) is not None:
         for version in set(table.cells_in([column])):
-            if not is_blank(version):
+            if not is_blank(version) and not isinstance(version, Unreadable):
                 require_known_version(version)
+    table.use_only(*(c for c in (column, table.optional_column(CHECKSUM)) if c is not None))
     numbers = NumberReader(table.cells_in(map(table.column, ("start", "end"))), table.decimal_point_is_usual)
     components = {product.name: product.components for product in instance.products}
-    operations, faults = [], list(table.faults)
+    operations, faults, overfilled = [], list(table.faults), []
     for number, cells in table.rows:
         row = {key: cell_at(cells, table.column(key)) for key in KEYS}
         try:
             operations.append(_operation(row, instance.stages, components, numbers))
         except ValueError as error:
             faults.append(f"{table.place(number)}, product {cell_text(row['product'])!r}: {error}")
+            continue
+        if operations[-1].step != "fabrication" and _names_a_place(row):
+            overfilled.append(str(number))
     if faults:
         raise InputError(faults)
+    if overfilled:
+        rows = listed("row", overfilled)
+        warn(f"in {table.label}, {rows} transport or assembly, whose stage, machine and component are not used")
     return Schedule(operations, instance=instance.name)
+
+
+def _names_a_place(row: dict[str, object]) -> bool:
+    """Machine 1 says nothing new, as a factory has one machine for transport and one for assembly."""
+    return not (is_blank(row["stage"]) and is_blank(row["component"]) and cell_text(row["machine"]) in ("", "1"))
 
 
 def _operation(

@@ -1,11 +1,11 @@
 """Telling the stage columns from the extra columns that people add to `factories` and `components`."""
 
-import logging
 from collections import Counter
 from typing import NamedTuple
 
 from ..problem._errors import InputError
-from ._cells import fold
+from ._cells import Unreadable, fold
+from ._input import warn
 from ._numbers import is_number
 from ._table import Table
 
@@ -16,8 +16,8 @@ class StageColumn(NamedTuple):
     in_components: int
 
 
-def _has_numbers(table: Table, column: int) -> bool:
-    return any(map(is_number, table.cells_in([column])))
+def _may_be_number(cell: object) -> bool:
+    return is_number(cell) or isinstance(cell, Unreadable)
 
 
 def find_stages(factories: Table, components: Table) -> list[StageColumn]:
@@ -27,8 +27,9 @@ def find_stages(factories: Table, components: Table) -> list[StageColumn]:
         name = factories.headings[column]
         matches = [c for c in components.other_columns() if components.headings[c] == name]
         matches = matches or [c for c in components.other_columns() if fold(components.headings[c]) == fold(name)]
-        holds_times = any(all(map(is_number, components.cells_in([match]))) for match in matches)
-        if not (holds_times or _has_numbers(factories, column)):
+        holds_times = any(all(map(_may_be_number, components.cells_in([match]))) for match in matches)
+        holds_counts = any(map(_may_be_number if matches else is_number, factories.cells_in([column])))
+        if not (holds_times or holds_counts):
             continue
         if len(matches) == 1:
             stages.append(StageColumn(name, column, matches[0]))
@@ -47,18 +48,8 @@ def find_stages(factories: Table, components: Table) -> list[StageColumn]:
         faults.append(f"{factories.label} needs a column of machine counts for each stage")
     if faults:
         raise InputError(faults)
-    _warn_of_doubts(factories, components, stages)
-    return stages
-
-
-def _warn_of_doubts(factories: Table, components: Table, stages: list[StageColumn]) -> None:
-    log, used = logging.getLogger("dahfsp"), [stage.in_components for stage in stages]
+    used = [stage.in_components for stage in stages]
     if used != sorted(used):
         order = ", ".join(stage.name for stage in stages)
-        log.warning("The tables order the stages differently. %s decides: %s.", factories.label, order)
-    for column in components.other_columns():
-        name = components.headings[column]
-        if column not in used and _has_numbers(components, column):
-            log.warning(
-                "%s: the column %r is ignored, as %s has no such stage.", components.label, name, factories.label
-            )
+        warn(f"the tables order the stages differently, and {factories.label} decides: {order}")
+    return stages

@@ -11,49 +11,66 @@ from typing import Any
 
 import openpyxl
 from openpyxl.cell import WriteOnlyCell
+from openpyxl.reader.excel import ExcelReader
 from openpyxl.styles import Font
 from openpyxl.utils import get_column_letter
 
 from ..problem._errors import InputError
 from ._cells import escape, fold
-from ._input import MEGABYTE, read_bytes, require_size
-from ._table import MAX_COLUMNS, Cells, Row, Table
+from ._input import MAX_UNPACKED_BYTES, listed, read_bytes, require_size, warn
+from ._sheet import Calculation, calculation_state, is_empty, sheet_rows
+from ._table import Cells, Table
 from ._version import VERSION, require_known_version
 
-MAX_UNPACKED_BYTES = 256 * MEGABYTE
 _MARKER = "dahfsp-tables"
-# How the file format spells a character by its code. A name that looks like this must itself be spelt.
-_SPELT = re.compile("_x([0-9A-Fa-f]{4})_")
 _WIDTH_SAMPLE, _NARROWEST, _WIDEST = 200, 10, 40
 
 
 class Workbook:
-    def __init__(self, book: Any) -> None:
-        self._book = book
+    def __init__(self, book: Any, calculation: Calculation) -> None:
+        self._book, self._calculation = book, calculation
+        self._accounted_for: set[str] = set()
         marker = re.search(rf"{_MARKER} (\S+)", book.properties.keywords or "")
         if marker:
             require_known_version(marker[1])
         self.name: str | None = (book.properties.title or "") if marker else None
 
     def table(self, name: str, keys: Sequence[str], or_first: bool = False) -> Table:
-        sheets = [sheet for sheet in self._book.worksheets if fold(sheet.title) == name]
-        if not sheets and not or_first:
+        sheet = self._sheet(name, or_first)
+        return Table(f"sheet {sheet.title!r}", sheet_rows(sheet, self._calculation), keys)
+
+    def _sheet(self, name: str, or_first: bool) -> Any:
+        """Of sheets whose names differ only in case and spaces, the one that the user can see."""
+        sheets = self._book.worksheets
+        twins = [sheet for sheet in sheets if fold(sheet.title) == name]
+        if not twins and or_first:
+            twins = (_visible(sheets) or sheets)[:1]
+        if not twins:
             raise InputError(
                 f"there is no sheet named {name!r}; the sheets are {', '.join(map(repr, self._book.sheetnames))}"
             )
-        sheet = (sheets or self._book.worksheets)[0]
-        return Table(f"sheet {sheet.title!r}", _rows(sheet), keys)
+        chosen, *rivals = _visible(twins) or twins
+        if rivals:
+            raise InputError(f"{listed('sheet', _titles([chosen, *rivals]))} each named like {name!r}; keep one")
+        if hidden := [sheet for sheet in twins if sheet is not chosen]:
+            warn(f"{listed('hidden sheet', _titles(hidden))} not used; the visible sheet {chosen.title!r} is read")
+        elif not _visible(twins):
+            warn(f"the sheet {chosen.title!r} is hidden, but is read")
+        self._accounted_for.update(sheet.title for sheet in twins)
+        return chosen
+
+    def warn_of_other_sheets(self, *expected: str) -> None:
+        known = {*self._accounted_for, *expected}
+        if unused := [sheet for sheet in self._book.worksheets if sheet.title not in known and not is_empty(sheet)]:
+            warn(f"{listed('sheet', _titles(unused))} not used")
 
 
-def _rows(sheet: Any) -> Iterator[Row]:
-    sheet.reset_dimensions()  # Some programs write wrong ones, which would cut the table short.
-    for number, cells in enumerate(sheet.iter_rows(values_only=True), 1):
-        if cells:
-            yield number, [_unspelt(cell) if type(cell) is str else cell for cell in cells[:MAX_COLUMNS]]
+def _visible(sheets: Sequence[Any]) -> list[Any]:
+    return [sheet for sheet in sheets if sheet.sheet_state == "visible"]
 
 
-def _unspelt(text: str) -> str:
-    return _SPELT.sub(lambda match: chr(int(match[1], 16)), text) if "_x" in text else text
+def _titles(sheets: Sequence[Any]) -> list[str]:
+    return [repr(sheet.title) for sheet in sheets]
 
 
 @contextmanager
@@ -64,7 +81,9 @@ def open_workbook(path: Path, limit: int) -> Iterator[Workbook]:
             warnings.simplefilter("ignore")  # About styles and extensions, which do not matter here.
             unpacked = sum(member.file_size for member in archive.infolist())
             require_size(unpacked, MAX_UNPACKED_BYTES, "the unpacked workbook")
-            yield Workbook(openpyxl.load_workbook(content, read_only=True, data_only=True, keep_links=False))
+            reader = ExcelReader(content, read_only=True, data_only=True, keep_links=False)
+            reader.read()
+            yield Workbook(reader.wb, calculation_state(archive.read(reader.parser.workbook_part_name)))
     except InputError:
         raise
     except Exception as error:  # openpyxl passes on whatever its zip and XML readers raise.
@@ -92,7 +111,7 @@ def dump(sheets: Mapping[str, Sequence[Cells]], name: str) -> bytes:
 
 def _text_cell(sheet: Any, text: str, bold: bool) -> Any:
     shown = escape(text, formulas_are_safe=True) if type(text) is str and text else text
-    shown = re.sub("_(?=x[0-9A-Fa-f]{4}_)", "_x005F_", shown)
+    shown = re.sub("_(?=x[0-9A-Fa-f]{4}_)", "_x005F_", shown)  # Or it would be read as a character's code.
     if shown[:1].isalpha() and not bold:
         return shown
     cell = WriteOnlyCell(sheet, shown)

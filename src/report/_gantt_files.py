@@ -2,7 +2,8 @@
 
 from pathlib import Path
 
-from ..formats._output import PathLike, require_writable, write_atomically
+from ..formats._output import PathLike, require_writable
+from ..formats._overwrite import write_output
 from ..problem._errors import InputError
 from ..problem._instance import Instance
 from ..problem._schedule import Schedule
@@ -18,13 +19,16 @@ def require_gantt_target(path: PathLike) -> None:
 
 
 def write_gantt(instance: Instance, schedule: Schedule, path: PathLike) -> None:
-    """Write a chart: .png, .svg or .pdf, or an interactive .html page."""
+    """Write a chart: .png, .svg or .pdf, or an interactive .html page.
+
+    A file that is there is kept as a numbered backup, unless it is a chart of ours that nobody has edited.
+    """
     require_gantt_target(path)
     chart, kind = lay_out(instance, schedule), Path(path).suffix.lower()[1:]
     if kind == "html":
         from ._gantt_page import gantt_page
 
-        write_atomically(path, gantt_page(chart))
+        write_output(path, gantt_page(chart))
         return
     from matplotlib.figure import Figure
 
@@ -33,4 +37,4 @@ def write_gantt(instance: Instance, schedule: Schedule, path: PathLike) -> None:
 
     figure = Figure(figure_size(chart), layout="constrained")
     draw(chart, figure.add_subplot())
-    write_atomically(path, render(figure, kind))
+    write_output(path, render(figure, kind))

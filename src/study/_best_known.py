@@ -1,6 +1,7 @@
 """Best known makespans from elsewhere, by instance name."""
 
 import logging
+import os
 from collections.abc import Collection, Mapping
 from pathlib import Path
 
@@ -23,6 +24,8 @@ def best_known_values(
         return {}
     if isinstance(source, Mapping):
         values = {name: _value(f"instance {name!r}", value) for name, value in source.items()}
+    elif not isinstance(source, str | os.PathLike):
+        raise InputError(f"best known values are a dict or a CSV file's path, not a {type(source).__name__}")
     else:
         with reading(source):
             values = _read(Path(source), encoding)
@@ -48,6 +51,7 @@ def _read(path: Path, encoding: str | None) -> dict[str, Time]:
     column = next((c for name in _VALUE_COLUMNS if (c := table.optional_column(fold(name))) is not None), None)
     if column is None or table.faults:
         raise InputError(table.faults or f"expected a column headed one of {', '.join(_VALUE_COLUMNS)}")
+    table.use_only(column)
     numbers, values = NumberReader(table.cells_in([column]), table.decimal_point_is_usual), dict[str, Time]()
     for number, cells in table.rows:
         name, cell = cell_text(cell_at(cells, table.column("instance"))), cell_at(cells, column)

@@ -1,10 +1,12 @@
 """The instances of a study: given, read from files and folders, or generated."""
 
 import hashlib
+import logging
 from collections.abc import Iterable, Iterator
 from itertools import product
 from pathlib import Path
 
+from ..formats._backups import is_backup
 from ..formats._files import WORKBOOK_SUFFIXES, read_instance
 from ..formats._folder import holds_tables
 from ..formats._output import PathLike
@@ -55,6 +57,8 @@ def _expand(source: Source, layout: str | None, encoding: str | None) -> Iterato
     elif Path(source).is_dir() and (layout or not holds_tables(Path(source))):
         yield from (read_instance(path, format=layout, encoding=encoding) for path in _files_in(Path(source), layout))
     else:
+        if is_backup(Path(source)):  # Most likely a shell's pattern caught it.
+            logging.getLogger("dahfsp").warning("%s is a backup, but is in the study because it was named.", source)
         yield read_instance(source, format=layout, encoding=encoding)
 
 
@@ -73,7 +77,7 @@ def _grid(text: str) -> list[Instance]:
 
 def _files_in(folder: Path, layout: str | None) -> list[Path]:
     suffixes = (".txt", ".dat", "") if layout else (".json", *WORKBOOK_SUFFIXES)
-    visible = [path for path in sorted(folder.iterdir()) if not path.name.startswith((".", "~$"))]
+    visible = [path for path in sorted(folder.iterdir()) if not (path.name.startswith((".", "~$")) or is_backup(path))]
     files = [p for p in visible if (not layout and holds_tables(p) if p.is_dir() else p.suffix.lower() in suffixes)]
     if not files:
         raise InputError("the folder holds no instance. For benchmark layouts, name one with --format", str(folder))

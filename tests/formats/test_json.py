@@ -1,16 +1,45 @@
 import json
+import random
+from contextlib import suppress
 
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
 
 import dahfsp
-from dahfsp import InputError
+from dahfsp import Factory, InputError, Instance, Product, Times
 from dahfsp.formats._json import dump_instance, dump_schedule, parse_instance, parse_schedule
-from tests.support import sample_schedule
+from tests.support import DATA, sample_schedule
 
 TEXT = dump_instance(dahfsp.example())
-JUNK = st.sampled_from([None, True, -1, 1.5, 1e300, 10**30, "", "x", [], [[]], [{}], {}, {"a": []}])
+JUNK = [
+    None,
+    True,
+    False,
+    0,
+    -1,
+    1.5,
+    1e300,
+    10**30,
+    "",
+    "x",
+    "1",
+    [],
+    [1],
+    [None],
+    [[]],
+    [{}],
+    {},
+    {"a": []},
+    {"": {}},
+]
+SMALL = Instance(
+    [Factory("North", [1, 2]), Factory("South", [1, 1])],
+    [
+        Product("Pump", {"North": Times([[1, 0], [2, 3]], 4, 5), "South": Times([[6, 7], [8, 9]], 1, 2)}, ["A", "B"]),
+        Product("Valve", {"South": Times([[1.5, 2]], 0, 3)}),
+    ],
+    stages=["Cut", "Weld"],
+    name="plant",
+)
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-be", "cp1252"])
@@ -70,21 +99,59 @@ def test_another_tools_schedule_needs_no_claims():
     assert parse_schedule(json.dumps(bare)) == sample_schedule()
 
 
+def test_a_product_with_no_factory_is_named():
+    with pytest.raises(InputError, match="product 'Gearbox' has no eligible factory"):
+        dahfsp.read_instance(DATA / "faults" / "no-factory.json")
+
+
+def places(node):
+    """Every node below this one, as its parent and its key there."""
+    for key in list(node) if isinstance(node, dict) else range(len(node)) if isinstance(node, list) else ():
+        yield node, key
+        yield from places(node[key])
+
+
+def json_type(value):
+    return float if type(value) is int else type(value)
+
+
+def read_and_use(kind, document):
+    if kind == "instance":
+        return dump_instance(parse_instance(json.dumps(document), ""))
+    schedule = parse_schedule(json.dumps(document))
+    return str(dahfsp.check(SMALL, schedule)) + dump_schedule(schedule)
+
+
+def small_document(kind):
+    return json.loads(
+        dump_instance(SMALL) if kind == "instance" else dump_schedule(dahfsp.decode(SMALL, [0, 1], [0, 1]))
+    )
+
+
 @pytest.mark.parametrize("kind", ["instance", "schedule"])
-@settings(max_examples=300)
-@given(data=st.data())
-def test_junk_anywhere_is_refused_or_read_but_never_crashes(kind, data):
-    document = node = json.loads(TEXT if kind == "instance" else dump_schedule(sample_schedule()))
-    while True:
-        key = data.draw(st.sampled_from(list(node) if isinstance(node, dict) else range(len(node))))
-        if not isinstance(node[key], dict | list) or data.draw(st.integers(0, 4)) == 0:
-            break
-        node = node[key]
-    node[key] = data.draw(JUNK)
-    try:
-        if kind == "instance":
-            assert parse_instance(json.dumps(document), "").products
-        else:
-            assert str(dahfsp.check(dahfsp.example(), parse_schedule(json.dumps(document))))
-    except InputError as error:
-        assert error.faults
+def test_each_node_as_each_other_type_raises_only_input_error(kind):
+    root, accepted = [small_document(kind)], set()
+    for parent, key in places(root):
+        original = parent[key]
+        for parent[key] in JUNK:
+            with suppress(InputError):
+                read_and_use(kind, root[0])
+                if json_type(parent[key]) is not json_type(original):
+                    accepted.add(json_type(parent[key]))
+        parent[key] = original
+    # Null leaves an optional key out, a number may be a name, and text may hold a number.
+    assert accepted == {type(None), float, str}
+
+
+@pytest.mark.parametrize("kind", ["instance", "schedule"])
+def test_so_do_several_such_nodes_at_once(kind):
+    draws, text, refused = random.Random(0), json.dumps(small_document(kind)), 0
+    for _ in range(500):
+        document = json.loads(text)
+        for parent, key in draws.sample(list(places(document)), 3):
+            parent[key] = draws.choice(JUNK)
+        try:
+            read_and_use(kind, document)
+        except InputError as error:
+            refused += bool(error.faults)
+    assert refused > 450

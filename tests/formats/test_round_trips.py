@@ -86,7 +86,7 @@ def test_a_dispatch_list_goes_machine_by_machine_and_can_be_edited(tmp_path):
     path = tmp_path / "plan.csv"
     dahfsp.write_schedule(sample_schedule(), path, dahfsp.example())
     rows = list(csv.DictReader(path.read_text().splitlines()))
-    assert list(rows[0].values()) == ["F1", "fabrication", "Stage 1", "1", "P3", "C1", "0", "70", "1"]
+    assert list(rows[0].values())[:-1] == ["F1", "fabrication", "Stage 1", "1", "P3", "C1", "0", "70", "1"]
     assert [row["start"] for row in rows[:2]] == ["0", "70"]
     path.write_text(path.read_text().replace(",P3,C1,0,70,", ",P3,C1,1,71,"))
     report = dahfsp.check(dahfsp.example(), dahfsp.read_schedule(path, dahfsp.example()))

@@ -7,31 +7,9 @@ import openpyxl
 import pytest
 
 import dahfsp
-from dahfsp import Factory, InputError, Instance, Product, Times
+from dahfsp import InputError
+from tests.formats.tables import CLEAN, EXPECTED, changed, save_folder, save_workbook
 
-CLEAN = {
-    "factories": [["factory", "Cut", "Weld"], ["Köln", 2, 2], ["Lyon", 2, 1]],
-    "products": [
-        ["product", "factory", "transport", "assembly"],
-        ["Pump", "*", 3, 4.5],
-        ["Pump", "Lyon", 7, 8],
-        [1001, "Köln", 0, 9],
-    ],
-    "components": [
-        ["product", "component", "factory", "Cut", "Weld"],
-        ["Pump", "Body", "*", 10, 1.125],
-        ["Pump", "Lid", "*", 20, 21],
-        ["Pump", "Lid", "Lyon", 30, 31],
-        [1001, "Frame", "*", 40, 0],
-    ],
-}
-PUMP = {"Köln": Times([[10, 1.125], [20, 21]], 3, 4.5), "Lyon": Times([[10, 1.125], [30, 31]], 7, 8)}
-EXPECTED = Instance(
-    [Factory("Köln", [2, 2]), Factory("Lyon", [2, 1])],
-    [Product("Pump", PUMP, ["Body", "Lid"]), Product("1001", {"Köln": Times([[40, 0]], 0, 9)}, ["Frame"])],
-    stages=["Cut", "Weld"],
-    name="plant",
-)
 LAYOUT_HABITS = {
     "clean": lambda rows: rows,
     "title": lambda rows: [["Factory"], ["Plan for week 3", ""], [], *rows],
@@ -46,30 +24,6 @@ LAYOUT_HABITS = {
     "text numbers": lambda rows: [[f" {cell} " for cell in row] for row in rows],
     "repeated header": lambda rows: [*rows[:2], rows[0], *rows[2:]],
 }
-
-
-def save_folder(folder, tables, separator=",", newline="\n", encoding="utf-8", decimal="."):
-    folder.mkdir()
-    for name, rows in tables.items():
-        text = newline.join(separator.join(str(cell).replace(".", decimal) for cell in row) for row in rows)
-        (folder / f"{name}.csv").write_bytes(text.encode(encoding))
-    return folder
-
-
-def save_workbook(stem, tables):
-    book = openpyxl.Workbook()
-    for name, rows in tables.items():
-        sheet = book.create_sheet(name.title())
-        for row in rows:
-            sheet.append(row)
-    book.save(stem.with_suffix(".xlsx"))
-    return stem.with_suffix(".xlsx")
-
-
-def changed(table, row, column, value):
-    tables = {name: [list(cells) for cells in rows] for name, rows in CLEAN.items()}
-    tables[table][row][column] = value
-    return tables
 
 
 @pytest.mark.parametrize("save", [save_folder, save_workbook])
@@ -129,7 +83,7 @@ def test_a_computed_value_is_read_as_it_is_shown(tmp_path):
         (("components", 2, 4, ""), "row 3, product 'Pump', component 'Lid': the time at 'Weld' is empty"),
         (("components", 2, 4, -1), "row 3, product 'Pump'.*negative"),
         (("components", 2, 4, "inf"), "must be a number, not 'inf'"),
-        (("components", 2, 4, "=1+1"), "must be a number|is empty"),
+        (("components", 2, 4, "=1+1"), "must be a number|E3 is not calculated"),
         (("components", 2, 4, datetime.date(2024, 1, 5)), "must be a number"),
         (("components", 2, 2, "Köln"), None),
         (("components", 3, 2, "*"), "row 4.*duplicate of row 3"),

@@ -1,0 +1,69 @@
+"""Writing where a user's file may be. The write goes ahead, and what it would destroy is kept as a backup."""
+
+import logging
+from collections.abc import Callable, Mapping
+from contextlib import ExitStack
+from pathlib import Path
+from typing import TypeVar
+
+from ._backups import back_up
+from ._checksum import is_same, is_unedited, with_checksum
+from ._input import MAX_SCHEDULE_BYTES
+from ._output import PathLike, drafted, writing
+
+AnyPath = TypeVar("AnyPath", bound=PathLike)
+
+
+def write_data(files: Mapping[AnyPath, bytes]) -> None:
+    """For an instance, in one file or several. Even one that we wrote may be the only copy, so it is kept."""
+    _write(files, is_same)
+
+
+def write_output(path: PathLike, content: bytes) -> None:
+    """For a plan, a chart or a model. One that we wrote and nobody edited can be made again, so it is not kept."""
+    _write(
+        {path: with_checksum(content, Path(path).suffix.lower())},
+        lambda old, _, suffix: is_unedited(old, suffix) or is_same(old, content, suffix),
+    )
+
+
+def _write(files: Mapping[AnyPath, bytes], may_go: Callable[[bytes, bytes, str], bool]) -> None:
+    """`may_go` is given the old content, the new, and the suffix."""
+
+    def would_be_lost(path: AnyPath, target: Path) -> bool:
+        try:
+            if target.stat().st_size > max(MAX_SCHEDULE_BYTES, 2 * len(files[path])):
+                return True
+            old = target.read_bytes()
+        except OSError as error:
+            return not isinstance(error, FileNotFoundError)
+        return bool(old) and not may_go(old, files[path], Path(path).suffix.lower())
+
+    with ExitStack() as stack:
+        # All are drafted first, so that a full disk changes nothing, and an edit made meanwhile is still seen.
+        drafts = {path: stack.enter_context(drafted(path, content)) for path, content in files.items()}
+        kept: dict[AnyPath, Path] = {}
+        if any(would_be_lost(path, target) for path, (_, target) in drafts.items()):
+            existing = {path: target for path, (_, target) in drafts.items() if target.exists()}
+            kept = dict(zip(existing, back_up(list(existing.values())), strict=True))
+        try:
+            for path, (draft, target) in drafts.items():
+                with writing(path):
+                    draft.replace(target)
+        finally:
+            if all(draft.exists() for draft, _ in drafts.values()):
+                # Nothing was replaced, as when Excel holds the file. Each retry would otherwise leave a backup.
+                for backup in kept.values():
+                    backup.unlink()
+            elif kept:
+                _announce(kept)
+
+
+def _announce(kept: Mapping[AnyPath, Path]) -> None:
+    shown = [
+        str(backup if Path(path).is_symlink() else Path(path).with_name(backup.name)) for path, backup in kept.items()
+    ]
+    verb = "is" if len(kept) == 1 else "are"
+    logging.getLogger("dahfsp").warning(
+        "The earlier %s %s kept as %s.", ", ".join(map(str, kept)), verb, ", ".join(shown)
+    )
