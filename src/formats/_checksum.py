@@ -53,7 +53,7 @@ _PLACES = {
     ".tex": _Place(lambda checksum: b"%% %b\n" % checksum, lambda _: 0),
 }
 _IN_PROPERTIES = _Place(
-    lambda checksum: b'<identifier xmlns="http://purl.org/dc/elements/1.1/">%b</identifier>' % checksum,
+    lambda checksum: b'<dc:identifier xmlns:dc="http://purl.org/dc/elements/1.1/">%b</dc:identifier>' % checksum,
     lambda content: content.rindex(b"</"),
 )
 

@@ -48,6 +48,8 @@ def parse(text: str) -> Any:
         return json.loads(text, parse_float=Decimal, object_pairs_hook=_object)
     except json.JSONDecodeError as error:
         place = f"line {error.lineno}, column {error.colno}"
+        if text.lstrip().startswith(("//", "/*", "```")):
+            raise InputError(f"JSON cannot hold a comment or a Markdown fence, as at {place}; remove it") from None
         if not text.lstrip().startswith(("{", "[")):
             raise InputError("this is not JSON. For a benchmark layout, name it with --format") from None
         if error.msg.startswith("Unterminated") or not text.rstrip().endswith("}") or error.pos >= len(text.rstrip()):

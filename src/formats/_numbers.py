@@ -13,10 +13,12 @@ _GROUPED = {
     ",": re.compile(r"[+-]?[1-9]\d{0,2}(\.\d{3})+(,\d*)?", re.ASCII),
 }
 _LONGEST = 60
+# The minus sign, and the full-width forms that East Asian keyboards type.
+_TO_ASCII = {0x2212: "-"} | {0xFEE0 + ord(character): character for character in "0123456789+-.,"}
 
 
 def _tidy(text: str) -> str:
-    return _SPACES.sub("", text.strip().removeprefix("'").replace("\u2212", "-"))
+    return _SPACES.sub("", text.strip().removeprefix("'").translate(_TO_ASCII))
 
 
 def _decimal_mark(text: str) -> str | None:

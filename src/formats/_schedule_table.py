@@ -1,6 +1,6 @@
 """A schedule as a dispatch list: machine after machine, in the user's names. Planners may edit it."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import Any
 
 from ..problem._errors import InputError
@@ -61,11 +61,12 @@ def parse_dispatch(table: Table, instance: Instance) -> Schedule:
     table.use_only(*(c for c in (column, table.optional_column(CHECKSUM)) if c is not None))
     numbers = NumberReader(table.cells_in(map(table.column, ("start", "end"))), table.decimal_point_is_usual)
     components = {product.name: product.components for product in instance.products}
+    factories = {factory.name for factory in instance.factories}
     operations, faults, overfilled = [], list(table.faults), []
     for number, cells in table.rows:
         row = {key: cell_at(cells, table.column(key)) for key in KEYS}
         try:
-            operations.append(_operation(row, instance.stages, components, numbers))
+            operations.append(_operation(row, factories, instance.stages, components, numbers))
         except ValueError as error:
             faults.append(f"{table.place(number)}, product {cell_text(row['product'])!r}: {error}")
             continue
@@ -84,8 +85,17 @@ def _names_a_place(row: dict[str, object]) -> bool:
     return not (is_blank(row["stage"]) and is_blank(row["component"]) and cell_text(row["machine"]) in ("", "1"))
 
 
+def _respelt(name: str, known: Collection[str]) -> str:
+    """Pasted text often has no-break spaces, which look like the plain ones in the instance's names."""
+    return plain if name not in known and (plain := name.replace("\xa0", " ")) in known else name
+
+
 def _operation(
-    row: dict[str, object], stages: Sequence[str], components: dict[str, Sequence[str]], numbers: NumberReader
+    row: dict[str, object],
+    factories: Collection[str],
+    stages: Sequence[str],
+    components: dict[str, Sequence[str]],
+    numbers: NumberReader,
 ) -> Operation:
     def number(key: str) -> Any:
         try:
@@ -94,11 +104,11 @@ def _operation(
             raise ValueError(f"the {key} {'is empty' if is_blank(row[key]) else error}") from None
 
     def position(key: str, names: Sequence[str]) -> int:
-        if (name := cell_text(row[key])) not in names:
+        if (name := _respelt(cell_text(row[key]), names)) not in names:
             raise ValueError(f"unknown {key} {name!r}" if name else f"the {key} is empty")
         return names.index(name) + 1
 
-    product, factory = cell_text(row["product"]), cell_text(row["factory"])
+    product, factory = _respelt(cell_text(row["product"]), components), _respelt(cell_text(row["factory"]), factories)
     step = next((step for step in STEPS if step == fold(cell_text(row["step"]))), None)
     if step is None:
         raise ValueError(f"the step must be one of {', '.join(STEPS)}, not {cell_text(row['step'])!r}")

@@ -67,6 +67,7 @@ def test_any_encoding_and_numbers_as_text(tmp_path, encoding):
         ("[70, 43]", "[70]", "'P3'.*1 times for 2 stages"),
         ('"name": "P2",', '"name": "P2",,', "not valid JSON at line 7"),
         ("]}\n", "", "cut off"),
+        ('{"format"', '// Week 3\n{"format"', "cannot hold a comment"),
         ("[70, 43]", "[" * 100_000, "nested deeper"),
     ],
     ids=lambda value: value[:30],

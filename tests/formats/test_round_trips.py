@@ -93,6 +93,13 @@ def test_a_dispatch_list_goes_machine_by_machine_and_can_be_edited(tmp_path):
     assert {violation.kind for violation in report.violations} == {"precedence", "overlap"}
 
 
+def test_a_dispatch_list_may_have_no_break_spaces_in_names(tmp_path):
+    text = (DATA / "version-1" / "schedule.csv").read_text()
+    (tmp_path / "plan.csv").write_text(text.replace("Stage ", "Stage\xa0"), encoding="utf-8")
+    schedule = dahfsp.read_schedule(tmp_path / "plan.csv", dahfsp.example())
+    assert set(schedule.operations) == set(sample_schedule().operations)
+
+
 @pytest.mark.parametrize("name", ["instance.json", "instance.xlsx", "instance"])
 def test_instances_of_version_1_open(name):
     assert dahfsp.read_instance(DATA / "version-1" / name) == dahfsp.example()

@@ -86,6 +86,7 @@ def test_a_computed_value_is_read_as_it_is_shown(tmp_path):
         (("components", 2, 4, "=1+1"), "must be a number|E3 is not calculated"),
         (("components", 2, 4, datetime.date(2024, 1, 5)), "must be a number"),
         (("components", 2, 2, "Köln"), None),
+        (("products", 1, 3, "\uff14\uff0e\uff15"), None),
         (("components", 3, 2, "*"), "row 4.*duplicate of row 3"),
         (("components", 1, 2, "Lyon"), "'Body' has no row for its eligible factory 'Köln'"),
         (("components", 4, 2, "Lyon"), "row 5: product '1001' has no row for factory 'Lyon'"),
