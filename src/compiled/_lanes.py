@@ -12,8 +12,9 @@ import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
-from numba.core.typing.templates import AbstractTemplate, infer_global
-from numba.extending import intrinsic, lower_builtin, models, register_model
+from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
+
+from ._modes import Mode, current_mode
 
 LANES = 16
 # A table for `lookup` is padded to a multiple of this many entries.
@@ -61,11 +62,7 @@ def _smaller(builder: Any, first: Any, second: Any) -> Any:
 
 
 def _define(function: Callable[..., Any], generate: Callable[[Any, Any, Any], Any]) -> None:
-    @infer_global(function)
-    class Typing(AbstractTemplate):  # type: ignore[misc]
-        def generic(self, arguments: Any, _: Any) -> Any:
-            return _lanes(_lanes, _lanes) if tuple(arguments) == (_lanes, _lanes) else None
-
+    type_callable(function)(lambda _: lambda first, second: _lanes if first == second == _lanes else None)
     lower_builtin(function, _lanes, _lanes)(lambda _, builder, __, values: generate(builder, *values))
 
 
@@ -165,7 +162,7 @@ def lookup(_: Any, table: Any, size: Any, index: Any) -> Any:
 
     def generate(context: Any, builder: Any, _: Any, values: Any) -> Any:
         words, used, wanted = _data(context, builder, table, values[0], ir.IntType(16)), values[1], values[2]
-        if "+avx512bw" not in context.codegen().magic_tuple()[2]:
+        if current_mode() is Mode.PLAIN or "+avx512bw" not in context.codegen().magic_tuple()[2]:
             return _gather(builder, words, wanted)
         # A short table fits in registers, where a permutation reads it three times as fast as a gather would.
         found, done = cgutils.alloca_once(builder, _VECTOR), builder.append_basic_block()

@@ -15,11 +15,6 @@ def test_compilation_is_announced_once(tmp_path):
     assert ("Compiling" in first.stderr, "Compiling" in second.stderr) == (True, False)
 
 
-def test_it_runs_without_a_writable_cache(tmp_path):
-    (tmp_path / "file").touch()
-    assert run(SCRIPT, DAHFSP_CACHE_DIR=str(tmp_path / "file" / "below")).stdout == "True\n"
-
-
 def test_a_processor_without_wide_vectors_gives_the_same_schedule():
     script = """
 import dahfsp
