@@ -66,6 +66,7 @@ METHODS = {
         uses_paper_encoding=True,
     ),
     "sfla": _racing("..heuristics._sfla.sfla", SflaParameters),
+    "sfla-ns1": _racing("..heuristics._sfla.sfla_ns1", SflaParameters),
     "hvns": _racing("..heuristics._hvns.hvns", HvnsParameters, is_adaptation=True),
     "idcoa": _racing("..heuristics._idcoa.idcoa", IdcoaParameters, is_adaptation=True),
     "iwoa": _racing("..heuristics._iwoa.iwoa", IwoaParameters, is_adaptation=True),

@@ -1,21 +1,17 @@
 """From a caller's arguments to validated settings."""
 
-import os
 from collections.abc import Mapping
 
 from ..problem._arguments import positive_number, whole_number
 from ..problem._errors import InputError
 from ..problem._instance import Instance
+from ._cores import available_cores
 from ._methods import method_parameters, method_row
 from ._run import Settings
 
 DEFAULT_SECONDS = 10.0
 _PAPER_SECONDS_PER_PRODUCT_STAGE = 0.1
 _MOST_DEFAULT_WORKERS, _MOST_WORKERS = 8, 256
-
-
-def available_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def default_workers() -> int:

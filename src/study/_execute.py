@@ -9,6 +9,7 @@ import traceback
 import zlib
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import replace
 from functools import cache
 from importlib import metadata
 from typing import Any
@@ -28,6 +29,7 @@ from ..verify._checker import check
 from ._method import accepts
 from ._outcomes import STARTED, ReferenceOutcome, RunOutcome
 from ._plan import PlannedRun
+from ._variants import stored_name
 
 _LIBRARIES = ("numpy", "numba", "pyomo", "highspy", "ortools")
 
@@ -97,6 +99,8 @@ def _judge(run: PlannedRun, answer: object, runtime: float) -> RunOutcome:
         if not (report := check(run.entry.instance, schedule)):
             raise SolverError(f"its schedule is not feasible: {report.violations[0]}")
         outcome = outcome._replace(status="feasible")
+    elif schedule.method and stored_name(schedule.method) != schedule.method:
+        schedule = replace(schedule, method=stored_name(schedule.method))
     trace = result.trace if result and result.trace else [(runtime, 0, schedule.makespan)]
     points = [(round(seconds, 4), evaluations, makespan) for seconds, evaluations, makespan in trace]
     return outcome._replace(makespan=schedule.makespan, trace=json.dumps(points), schedule=_packed(schedule))

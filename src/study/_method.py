@@ -9,6 +9,7 @@ from ..problem._errors import InputError
 from ..problem._validation import name_fault
 from ..solver._methods import method_parameters, method_row
 from ._fingerprint import fingerprint
+from ._variants import stored_name
 
 
 @dataclass(frozen=True)
@@ -46,7 +47,8 @@ def full_parameters(method: Method) -> dict[str, Any]:
 
 
 def identity(method: Method) -> str:
-    return fingerprint((method.solver, full_parameters(method)))
+    solver = stored_name(method.solver) if isinstance(method.solver, str) else method.solver
+    return fingerprint((solver, full_parameters(method)))
 
 
 def accepts(method: Method, argument: str) -> bool:

@@ -36,7 +36,7 @@ def show_progress(
     wanted: bool, planned: int, pending: list[PlannedRun], references: int, reference_time: float, slots: int
 ) -> Iterator[Advance]:
     """A bar on a terminal, and otherwise a line every half minute. Failures are told as they happen."""
-    if not wanted:
+    if not wanted or sys.stderr is None:
         yield lambda *_: None
         return
     total, cores = sum(map(_expected_seconds, pending)) + references * reference_time, max(1, slots)

@@ -3,6 +3,7 @@
 import json
 import zlib
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple, overload
 
@@ -14,6 +15,7 @@ from ..problem._result import TracePoint, relative_gap
 from ..problem._schedule import Schedule
 from ..problem._times import Time
 from ._store import open_store
+from ._variants import current_labels, current_name
 
 Row = dict[str, Any]
 COLUMNS = (
@@ -64,7 +66,8 @@ class Study(Sequence[Row]):
                 0
             ][0]
         self._traces = {run["key"]: run["trace"] for run in runs}
-        self._rows = [_row(dict(run), known[run["digest"]]) for run in runs]
+        labels = current_labels([(run["method"], run["solver"]) for run in runs])
+        self._rows = [_row(dict(run), labels[run["method"], run["solver"]], known[run["digest"]]) for run in runs]
 
     @overload
     def __getitem__(self, index: int) -> Row: ...
@@ -84,7 +87,10 @@ class Study(Sequence[Row]):
 
     def schedule(self, row: Row) -> Schedule | None:
         text = self._unpack("SELECT schedule FROM runs WHERE key = ?", row)
-        return None if text is None else parse_schedule(text)
+        if text is None:
+            return None
+        schedule = parse_schedule(text)
+        return replace(schedule, method=row["solver"]) if row.get("solver") else schedule
 
     def instance(self, row: Row) -> Instance:
         text = self._unpack("SELECT content FROM instances JOIN runs USING (digest) WHERE key = ?", row)
@@ -98,13 +104,15 @@ class Study(Sequence[Row]):
         return None if found[0][0] is None else zlib.decompress(found[0][0]).decode()
 
 
-def _row(run: Row, known: _Knowledge) -> Row:
+def _row(run: Row, label: str, known: _Knowledge) -> Row:
     if known.lower_bound is not None and known.makespan is not None and known.lower_bound > known.makespan:
         run["error"] = f"Solver fault: the bound {known.lower_bound} is above a checked schedule. {run['error'] or ''}"
         known = known._replace(lower_bound=None)
     reference, kind = known.reference(run["best_known"])
     best_decodable = known.best_decodable if run["uses_paper_encoding"] else None
     run |= {
+        "method": label,
+        "solver": current_name(run["solver"]),
         "is_adaptation": bool(run["is_adaptation"]),
         "reference": reference,
         "reference_kind": kind,

@@ -1,14 +1,16 @@
 """`run_study`."""
 
+import logging
 from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 
 import cloudpickle
 
+from ..compiled._jit import require_jit
 from ..formats._output import PathLike
 from ..problem._arguments import positive_number, whole_number
 from ..problem._errors import InputError
-from ..solver._settings import available_cores
+from ..solver._cores import available_cores
 from ._best_known import best_known_values
 from ._executors import dask_cluster, local_processes
 from ._instances import Source, load_instances
@@ -53,6 +55,8 @@ def run_study(
     reference_time = 0 if reference_time == 0 else positive_number("reference_time", reference_time)
     timeout = None if timeout is None else positive_number("timeout", timeout)
     chosen = [_require_picklable(method) for method in as_methods(methods)]
+    if not scheduler and (reference_time or any(isinstance(method.solver, str) for method in chosen)):
+        require_jit()  # Otherwise every run would be stored as failed.
     entries = label_instances(load_instances(instances, format, encoding))
     plan = plan_runs(entries, chosen, range(first_seed, first_seed + runs), time_limit, max_evaluations)
     known = best_known_values(best_known, [entry.label for entry in entries], encoding)
@@ -60,6 +64,12 @@ def run_study(
         dask_cluster(scheduler) if scheduler else local_processes(jobs) as executor,
         open_store(Path(out), create=True) as store,
     ):
+        if left_out := store.released_sfla_keys() - {run.key for run in plan}:
+            logging.getLogger("dahfsp").warning(
+                "This study has %d runs of what was called sfla and is now sfla-ns1. They stay in the store, but "
+                "do not count as sfla. To report on them, ask for sfla-ns1 with the same settings.",
+                len(left_out),
+            )
         store.set_plan(entries, plan, known)
         done, referenced = store.finished_keys(not retry_failed), store.referenced_digests(reference_time)
         pending = list({run.key: run for run in plan if run.key not in done}.values())

@@ -20,6 +20,7 @@ from ..solver._methods import method_row
 from ._method import full_parameters
 from ._outcomes import ReferenceOutcome, RunOutcome
 from ._plan import Entry, PlannedRun
+from ._variants import is_released_sfla, stored_label, stored_name
 
 FILE_NAME = "study.sqlite"
 _APPLICATION_ID = int.from_bytes(b"DAHF")
@@ -82,9 +83,13 @@ class Store:
             for position, (key, entry, method, *_) in enumerate(runs):
                 is_adaptation = isinstance(method.solver, str) and method_row(method.solver).is_adaptation
                 kinds = is_adaptation, method.uses_paper_encoding
-                self._put(
-                    "plan", position, key, entry.digest, entry.label, method.label, *kinds, best_known.get(entry.label)
-                )
+                label = stored_label(method.label, method.solver)
+                self._put("plan", position, key, entry.digest, entry.label, label, *kinds, best_known.get(entry.label))
+
+    def released_sfla_keys(self) -> set[str]:
+        """The finished runs that release 0.1.0 planned as `sfla`."""
+        runs = self.query("SELECT key, method, solver FROM plan JOIN runs USING (key)")
+        return {key for key, label, solver in runs if is_released_sfla(label, solver)}
 
     def finished_keys(self, including_failed: bool) -> set[str]:
         return {
@@ -97,7 +102,7 @@ class Store:
         return {row["digest"] for row in self.query(f"SELECT digest FROM instance_references WHERE {enough}", seconds)}
 
     def add_run(self, run: PlannedRun, outcome: RunOutcome) -> None:
-        solver = run.method.solver if isinstance(run.method.solver, str) else None
+        solver = stored_name(run.method.solver) if isinstance(run.method.solver, str) else None
         parameters = json.dumps(full_parameters(run.method), default=repr, skipkeys=True)
         error = outcome.error and outcome.error.encode(errors="backslashreplace").decode()
         with self._connection:

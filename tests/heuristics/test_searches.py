@@ -6,13 +6,14 @@ import pytest
 import dahfsp
 from dahfsp import Factory, Instance, Product, Times
 from dahfsp.heuristics._csfla import csfla, share_searches
-from dahfsp.heuristics._parameters import CsflaParameters
-from dahfsp.heuristics._pond import GBEST, MEMORY_SIZE
+from dahfsp.heuristics._parameters import CsflaParameters, SflaParameters
+from dahfsp.heuristics._pond import CHILD, GBEST, MEMORY_SIZE
+from dahfsp.heuristics._sfla import sfla
 from dahfsp.problem._shop import build_shop
 from tests import oracle
 from tests.support import TOYS, toy
 
-METHODS = ["csfla", "sfla", "hvns", "idcoa", "iwoa"]
+METHODS = ["csfla", "sfla", "sfla-ns1", "hvns", "idcoa", "iwoa"]
 SAME = Times([[4, 4]], 4, 4)
 CORNERS = {
     "one product": dahfsp.generate(1, 3, 2),
@@ -53,6 +54,25 @@ def test_every_frog_stays_true_through_the_generations(name):
     for frog in [GBEST, *colony.population, *colony.elite, *colony.memory[: pond.tally[MEMORY_SIZE]]]:
         assert shop.time(pond.makespan[frog]) == oracle.decode(instance, pond.factories[frog], pond.order[frog])
     assert pond.makespan[GBEST] == pond.makespan[colony.elite].min()
+
+
+def test_sfla_accepts_a_random_frog_only_if_it_is_better():
+    instance = dahfsp.generate(9, 3, 2)
+    shop = build_shop(instance)
+    search = sfla(shop, SflaParameters(population=2, memeplexes=1, searches=1), seed=0, stream=0, budget=None)
+    search.advance(1)
+    pond, frogs, accepted, children = search.pond, search.state.population.copy(), 0, set()
+    for _ in range(300):
+        before, evaluations = pond.makespan[frogs].min(), search.evaluations
+        search.advance(1)
+        if search.evaluations == evaluations + 3:  # Both global searches failed.
+            child = pond.makespan[CHILD]
+            assert shop.time(child) == oracle.decode(instance, pond.factories[CHILD], pond.order[CHILD])
+            assert pond.makespan[frogs].min() == min(before, child)
+            accepted += child < before
+            children.add(tuple(pond.order[CHILD]))
+    assert accepted
+    assert len(children) > 280
 
 
 def test_slicing_changes_nothing():
