@@ -4,6 +4,7 @@ import re
 import tempfile
 import unicodedata
 from collections.abc import Sequence
+from itertools import count
 from pathlib import Path
 from typing import Any
 
@@ -16,7 +17,8 @@ from ..problem._schedule import Schedule
 from ..problem._shop import build_shop
 from ..problem._timetable import to_schedule
 
-_LONGEST_LABEL = 40
+# CBC reads names of up to 100 characters. The longest row's name has three labels, and under 50 other characters.
+_LONGEST_LABEL = 16
 
 
 def pyomo_model(instance: Instance, method: str = "milp") -> Any:
@@ -34,17 +36,22 @@ def schedule_from_model(instance: Instance, model: Any) -> Schedule:
 
 
 def export_model(instance: Instance, path: PathLike, method: str = "milp") -> None:
-    """Write a model as .lp or .mps. Names are reduced to the letters and digits that every solver reads."""
+    """Write a model as .lp or .mps. Names are cut down to 16 letters and digits, which every solver reads."""
     suffix = Path(path).suffix.lower()
     if suffix not in (".lp", ".mps"):
         raise InputError("a model is written as .lp or .mps", str(path))
     require_writable(path)
     model = _build(instance, method, *map(_labels, _names(instance)))
-    with tempfile.TemporaryDirectory() as folder:
-        draft = Path(folder) / f"model{suffix}"
-        options = {"symbolic_solver_labels": True} | ({"skip_objective_sense": True} if suffix == ".mps" else {})
-        model.write(str(draft), io_options=options)
-        write_atomically(path, draft.read_bytes())
+    options = {"symbolic_solver_labels": True} | ({"skip_objective_sense": True} if suffix == ".mps" else {})
+    try:
+        # Pyomo writes only to a file. It goes beside the target, since the temporary folder may be small or full.
+        with tempfile.TemporaryDirectory(prefix=".dahfsp-", dir=Path(path).resolve().parent) as folder:
+            draft = Path(folder) / f"model{suffix}"
+            model.write(str(draft), io_options=options)
+            content = draft.read_bytes()
+    except OSError as error:
+        raise InputError(f"cannot be written: {error.strerror or error}", str(path)) from error
+    write_atomically(path, content)
 
 
 def _names(instance: Instance) -> tuple[list[str], list[str]]:
@@ -67,12 +74,14 @@ def _build(instance: Instance, method: str, products: list[str], factories: list
 
 
 def _labels(names: Sequence[str]) -> list[str]:
-    """Distinct labels without underscores, which separate indices. Each starts with a letter."""
+    """Short, distinct labels without underscores, which separate indices. Each starts with a letter."""
     labels: dict[str, None] = {}
     for number, name in enumerate(names, 1):
-        label = re.sub("[^A-Za-z0-9]", "", unicodedata.normalize("NFKD", name))[:_LONGEST_LABEL]
-        label = label if label[:1].isalpha() else f"n{label or number}"
+        stem = re.sub("[^A-Za-z0-9]", "", unicodedata.normalize("NFKD", name))
+        stem = stem if stem[:1].isalpha() else f"n{stem or number}"
+        label, endings = stem[:_LONGEST_LABEL], (f"n{ending}" for ending in count(number))
         while label in labels:
-            label += f"n{number}"
+            ending = next(endings)
+            label = stem[: _LONGEST_LABEL - len(ending)] + ending
         labels[label] = None
     return list(labels)

@@ -1,3 +1,6 @@
+import re
+import shutil
+import subprocess
 from dataclasses import replace
 
 import highspy
@@ -6,6 +9,8 @@ import pytest
 from pyomo.contrib.solver.solvers.highs import Highs
 
 import dahfsp
+from dahfsp import Factory, Instance, Product, Times
+from dahfsp.solver._export import _labels
 from tests.support import toy
 
 NAMES = ["a b", "a_b", "1: <= 5\nend", "泵"]
@@ -25,6 +30,39 @@ def test_an_exported_model_has_the_optimum(tmp_path, method, suffix):
     assert highs.readModel(str(path)) == highspy.HighsStatus.kOk
     highs.run()
     assert highs.getInfo().objective_function_value == pytest.approx(329)
+
+
+def with_long_names(length):
+    """They differ only in their last characters."""
+    first, second, *products = (name.rjust(length, "x") for name in ("F1", "F2", "P1", "P2", "P3"))
+    times = [
+        {first: Times([[4, 3], [2, 5]], 2, 3), second: Times([[6, 4], [5, 5]], 3, 3)},
+        {first: Times([[5, 6]], 1, 4)},
+        {first: Times([[3, 2]], 2, 2), second: Times([[7, 8]], 4, 2)},
+    ]
+    return Instance([Factory(first, [2, 1]), Factory(second, [1, 1])], list(map(Product, products, times)))
+
+
+@pytest.mark.skipif(not shutil.which("cbc"), reason="CBC is not installed")
+@pytest.mark.parametrize("method", ["milp", "milp-paper"])
+@pytest.mark.parametrize("suffix", ["lp", "mps"])
+def test_cbc_solves_an_export_with_long_names(tmp_path, method, suffix):
+    path, longer, solution = tmp_path / f"model.{suffix}", tmp_path / f"longer.{suffix}", tmp_path / "solution"
+    dahfsp.export_model(with_long_names(50), path, method)
+    dahfsp.export_model(with_long_names(1000), longer, method)
+    assert longer.read_bytes() == path.read_bytes()
+    assert max(map(len, path.read_text().split())) <= 100
+    subprocess.run(["cbc", path, "solve", "solution", solution], check=True, capture_output=True, timeout=240)
+    status, *values = solution.read_text().splitlines()
+    assert re.fullmatch(r"Optimal - objective value 21\.0*", status)
+    assert any("xxxx" in line for line in values)  # CBC numbers the columns if it dislikes a name.
+
+
+def test_labels_stay_short_and_distinct():
+    names = ["x" * 14 + "n3", *("x" * 50 + str(number) for number in range(1200)), "9" * 50, "泵", "n1203"]
+    labels = _labels(names)
+    assert len(set(labels)) == len(names)
+    assert all(re.fullmatch("[A-Za-z][A-Za-z0-9]{0,15}", label) for label in labels)
 
 
 def test_a_user_can_add_a_constraint():
