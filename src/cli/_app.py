@@ -1,6 +1,5 @@
 """The `dahfsp` command."""
 
-import io
 import os
 import sys
 from typing import Annotated
@@ -11,6 +10,7 @@ from .. import __version__
 from ..problem._errors import DahfspError, InputError
 from . import _files, _prove, _solve, _study
 from ._common import BAD_INPUT, CHECK_FAILED, INTERRUPTED, tell
+from ._streams import guard_streams
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
 for _command in (
@@ -47,12 +47,26 @@ def _overview(
 
 def main() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # Nothing here uses its threads, and starting them takes time.
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="backslashreplace")  # A name may lie outside the terminal's code page.
+    output = guard_streams()
+    status = _run_command()
+    output.flush()
+    if output.error:
+        tell(f"Error: standard output cannot be written: {output.error.strerror}")
+    sys.exit(status or (BAD_INPUT if output.error else 0))
+
+
+def _run_command() -> int | str | None:
+    """Its exit status."""
     try:
         app(prog_name="dahfsp")
+    except SystemExit as ending:
+        return ending.code
     except DahfspError as error:
         tell(f"Error: {error}")
-        sys.exit(BAD_INPUT if isinstance(error, InputError) else CHECK_FAILED)
+        return BAD_INPUT if isinstance(error, InputError) else CHECK_FAILED
+    except OSError as error:  # Libraries write temporary files, and the disk may be full.
+        tell(f"Error: {f'{error.filename}: ' if error.filename else ''}{error.strerror or error}")
+        return BAD_INPUT
     except KeyboardInterrupt:
-        sys.exit(INTERRUPTED)
+        return INTERRUPTED
+    return 0
