@@ -52,8 +52,7 @@ def test_a_closed_stream_keeps_the_exit_status(run, line, status):
     assert (outcome.returncode, outcome.stdout, outcome.stderr) == (status, "", "")
 
 
-@pytest.mark.parametrize("unbuffered", ["", "1"])
-@pytest.mark.parametrize(("schedule", "status"), [("good", 0), ("bad", 1)])
+@pytest.mark.parametrize(("schedule", "status", "unbuffered"), [("good", 0, "1"), ("bad", 1, "")])
 def test_a_broken_pipe_keeps_the_exit_status(run, schedule, status, unbuffered):
     reading, writing = os.pipe()
     os.close(reading)

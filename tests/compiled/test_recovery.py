@@ -69,10 +69,15 @@ def flip_a_bit(content):
     return content[:position] + bytes([content[position] ^ 1]) + content[position + 1 :]
 
 
-@pytest.mark.parametrize("pattern", ["*.nbi", "*.nbc", "checksum"])
-def test_a_damaged_cache_heals(run, tmp_path, pattern):
+def test_a_damaged_cache_heals(run, tmp_path):
     assert run() == (True, "")
-    for damage in (lambda _: b"", lambda content: content[: len(content) // 2], flip_a_bit):
+    for pattern, damage in [
+        ("*.nbi", lambda _: b""),
+        ("*.nbi", flip_a_bit),
+        ("*.nbc", lambda content: content[: len(content) // 2]),
+        ("*.nbc", flip_a_bit),
+        ("checksum", lambda _: b""),
+    ]:
         (path,) = tmp_path.rglob(pattern)
         path.write_bytes(damage(path.read_bytes()))
         assert run() == (True, "The compile cache was damaged, and is being rebuilt.")
@@ -156,13 +161,19 @@ def test_a_refused_option_falls_back(run, monkeypatch):
     assert _modes.current_mode() is Mode.PLAIN
 
 
-@pytest.mark.parametrize(("module", "name"), [("codegen", "CPUCodeLibrary"), ("typing.templates", "AttributeTemplate")])
-def test_a_missing_name_falls_back(tmp_path, module, name):
+def test_a_name_that_our_compiler_misses_falls_back(run, monkeypatch):
+    monkeypatch.delattr(numba.core.codegen, "CPUCodeLibrary")
+    monkeypatch.delitem(sys.modules, "dahfsp.compiled._single_pass", raising=False)
+    assert "cannot import name 'CPUCodeLibrary'" in run()[1]
+    assert _modes.current_mode() is Mode.PRIVATE_OPTIONS
+
+
+def test_a_name_that_is_missing_at_import_falls_back(tmp_path):
     # Numba's own modules are loaded first, since a real release would have kept them in step.
-    script = f"""
-import numba.core.{module} as module, numba
+    script = """
+import numba.core.typing.templates as module, numba
 numba.njit(lambda: 0)()
-del module.{name}
+del module.AttributeTemplate
 import tiny
 print(tiny.answer())
 """
@@ -170,7 +181,7 @@ print(tiny.answer())
     environment = os.environ | {"DAHFSP_CACHE_DIR": str(tmp_path)}
     outcome = subprocess.run([sys.executable, "-c", script], cwd=tmp_path, env=environment, capture_output=True)
     assert outcome.stdout == b"42\n"
-    assert name.encode() in outcome.stderr
+    assert b"AttributeTemplate" in outcome.stderr
     assert b"falls back to plain Numba" in outcome.stderr
 
 

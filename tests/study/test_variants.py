@@ -26,7 +26,8 @@ def run(folder, methods):
     return dahfsp.run_study(INSTANCE, methods, out=folder, max_evaluations=20_000, reference_time=0, jobs=1)
 
 
-def test_released_runs_open_as_the_variant_without_a_write(folder):
+def test_released_runs_open_as_the_variant_without_a_write(folder, monkeypatch):
+    monkeypatch.setattr("dahfsp.report._study_report._pictures", lambda _: [])  # They are slow, and use these labels.
     study = dahfsp.Study(folder)
     assert [row["method"] for row in study] == LABELS
     solvers = ["sfla-ns1"] * 3 + ["csfla"]
