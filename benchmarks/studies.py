@@ -74,7 +74,7 @@ def beside_the_paper(study: dahfsp.Study, published: list[dict[str, str]]) -> No
 def replication(options) -> None:
     with (options.data / "paper" / "results.csv").open() as file:
         published = list(csv.DictReader(file))
-    plan = {"methods": [*PAPERS_METHODS, "auto"], "runs": 3, "reference_time": 0}
+    plan = {"methods": [*PAPERS_METHODS, "sfla-ns1", "auto"], "runs": 3, "reference_time": 0}
     beside_the_paper(dahfsp.run_study("paper", time_limit="0.02*paper", out=STORES / "short", **plan), published)
     four = [line for line in published if (line["products"], line["factories"]) == ("20", "3")]
     beside_the_paper(dahfsp.run_study("grid:20x3x2,4,6,8", time_limit="paper", out=STORES / "full", **plan), four)
