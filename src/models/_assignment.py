@@ -3,12 +3,15 @@
 It relaxes all sequencing, so it is a lower bound (docs/bounds.md), and its solutions are good places to start a search.
 """
 
+from functools import partial
+
 import numpy as np
 
 from ..problem._shop import Floats, Ints, Shop
 from ._highs import Program, minimise, model_unit
 from ._steps import Step, product_chains, steps_of
 from ._task import Assignment, Report, Task
+from ._trusted_range import HIGHS_RANGE, solve_in_range
 
 # For each end of each step, this many jobs more than it has machines are named. One variable stands for the rest.
 _SPARE_CANDIDATES = 6
@@ -97,11 +100,15 @@ class _AssignmentModel:
 
 
 def relax(task: Task, report: Report) -> None:
-    solve(task, report, with_branching=False)
+    solve_in_range(partial(solve_at_any_size, with_branching=False), task, report, HIGHS_RANGE, finds_schedules=False)
 
 
-def solve(task: Task, report: Report, with_branching: bool = True) -> None:
-    model = _AssignmentModel(task.shop, task.floor, task.start.makespan if task.start else task.shop.horizon())
+def solve(task: Task, report: Report) -> None:
+    solve_in_range(solve_at_any_size, task, report, HIGHS_RANGE, finds_schedules=False)
+
+
+def solve_at_any_size(task: Task, report: Report, with_branching: bool = True) -> None:
+    model = _AssignmentModel(task.shop, task.floor, task.upper_bound)
 
     def on_solution(values: Floats) -> None:
         report(Assignment(model.factories(values)))

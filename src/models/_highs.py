@@ -61,9 +61,16 @@ def minimise(
     report: Report,
     on_solution: Callable[[Floats], None],
     start: Floats | None = None,
+    below: int | None = None,
     **options: object,
 ) -> None:
-    """Solve a program that is known to be feasible. Of `start`, HiGHS takes the integers and works out the rest."""
+    """Of `start`, HiGHS takes the integers and works out the rest.
+
+    With `below`, only makespans under that many ticks are sought. Otherwise the program is known to be feasible.
+    """
+    if below is not None:
+        program = program._replace(upper=program.upper.copy())
+        program.upper[program.objective] = (below - 0.5) * unit
     largest_ticks = max(float(np.abs(program.coefficient).max()) / unit, 1.0)
     highs = load(
         program,
@@ -81,7 +88,7 @@ def minimise(
         nonlocal reported
         if math.isfinite(value) and (ticks := math.ceil(value / unit * (1 - _SLACK_SHARE) - _SLACK_TICKS)) > reported:
             reported = ticks
-            report(Bound(ticks))
+            report(Bound(ticks if below is None else min(ticks, below)))
 
     highs.cbMipImprovingSolution.subscribe(lambda event: on_solution(np.array(event.data_out.mip_solution)))
     highs.cbMipInterrupt.subscribe(lambda event: report_bound(event.data_out.mip_dual_bound))
@@ -90,6 +97,9 @@ def minimise(
         highs.setSolution(len(integers), integers, start[integers])
     highs.run()
     status, statuses = highs.getModelStatus(), highspy.HighsModelStatus
+    if status == statuses.kInfeasible and below is not None:
+        report(Bound(below))
+        return
     if status not in (statuses.kOptimal, statuses.kTimeLimit, statuses.kSolutionLimit):
         raise SolverError(f"HiGHS ended with '{highs.modelStatusToString(status)}' on a model that has a solution")
     info = highs.getInfo()

@@ -4,6 +4,7 @@ Pyomo's own HiGHS interface hands nothing back before the solve ends, so a solve
 incumbent and its bound.
 """
 
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -31,6 +32,10 @@ class StandardForm:
             row_lower=np.where(sense != BoundType.UPPER, form.rhs, -np.inf),
             row_upper=np.where(sense != BoundType.LOWER, form.rhs, np.inf),
         )
+
+    def columns(self, variables: Iterable[Any]) -> list[int]:
+        column_of = {id(variable): column for column, variable in enumerate(self._variables)}
+        return [column_of[id(variable)] for variable in variables]
 
     def values(self) -> Floats:
         """The model's variables as a vector. One that has no value counts as 0."""

@@ -16,6 +16,11 @@ class Task(NamedTuple):
     start: Timetable | None = None
     floor: int = 0  # a lower bound that is already known
 
+    @property
+    def upper_bound(self) -> int:
+        """A makespan that some schedule meets."""
+        return self.shop.horizon() if self.start is None else self.start.makespan
+
     def seconds_left(self) -> float:
         return max(0.0, self.deadline - time.time())
 

@@ -2,17 +2,14 @@
 
 from itertools import islice
 
-import highspy
 import numpy as np
 
 from ..models import _paper_milp
-from ..models._highs import load
 from ..models._model_data import ModelData
 from ..models._standard_form import StandardForm
-from ..problem._errors import SolverError
 from ..problem._instance import Instance
 from ..problem._schedule import Schedule
-from ..problem._shop import build_shop
+from ..problem._shop import Floats, build_shop
 from ..problem._timetable import verbatim_timetable
 
 
@@ -35,15 +32,32 @@ class PaperModelCheck:
         broken = np.flatnonzero((activity < program.row_lower) | (activity > program.row_upper))
         if len(broken):
             return "it breaks " + ", ".join(self._form.constraints[row].name for row in islice(broken, 3))
-        lower, upper = (np.where(program.integer, values, limit) for limit in (program.lower, program.upper))
-        highs = load(program._replace(lower=lower, upper=upper, integer=np.zeros_like(program.integer)))
-        highs.run()
-        if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
-            raise SolverError("HiGHS could not solve the paper's model with its binaries fixed")
-        optimum = round(highs.getInfo().objective_function_value)
+        optimum = _least_objective(self._form, values)
         if time(optimum) != schedule.makespan:
             return (
                 f"its makespan is {schedule.makespan}, but the same machines and orders allow {time(optimum)}: "
                 "it has needless idle time"
             )
         return None
+
+
+def _least_objective(form: StandardForm, values: Floats) -> int:
+    """The model's optimum with its binaries fixed at these values, which satisfy it.
+
+    Each row then says that one time is at least another plus a constant. So the optimum is a longest path, which is
+    exact at any magnitude, as a solver's answer is not.
+    """
+    program, is_time = form.program, ~form.program.integer
+    fixed, times = form.matrix @ (values * program.integer), form.matrix[:, is_time].tocoo()
+    # For each row, the time that it adds and the time that it subtracts. One past the last time stands for 0.
+    origin = times.shape[1]
+    added, subtracted = np.full((2, times.shape[0]), origin)
+    for side, sign in ((added, 1), (subtracted, -1)):
+        side[times.row[times.data == sign]] = times.col[times.data == sign]
+    later, earlier = np.concatenate([added, subtracted]), np.concatenate([subtracted, added])
+    lag = np.concatenate([program.row_lower - fixed, fixed - program.row_upper])
+    earliest, previous = np.append(np.full(origin, -np.inf), 0), None
+    while previous is None or (earliest > previous).any():
+        previous = earliest.copy()
+        np.maximum.at(earliest, later, previous[earlier] + lag)
+    return int(earliest[is_time[: program.objective].sum()])

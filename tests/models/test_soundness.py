@@ -1,0 +1,94 @@
+"""No false bound at any magnitude: a slice of the soak, and the instances on which a solver once erred."""
+
+import time
+
+import pytest
+
+import dahfsp
+from benchmarks import soak
+from benchmarks.brute_force import optimum
+from benchmarks.tiny import MOST_DIGITS, tiny_instance
+from dahfsp import Factory, Instance, Product, Times
+from dahfsp.heuristics._construct import balanced_factories, constructed_timetable
+from dahfsp.models import _cpsat, _milp
+from dahfsp.models._task import Bound, Task
+from dahfsp.problem._shop import build_shop
+from dahfsp.verify._model_check import PaperModelCheck
+from tests.support import DATA
+
+
+def fault(name):
+    return dahfsp.read_instance(DATA / "faults" / f"{name}.json")
+
+
+@pytest.mark.parametrize(
+    ("name", "best"),
+    [("false-optimal", 27839060101), ("bound-one-tick-high", 3303147549), ("highs-bound-high", 1000000021)],
+)
+def test_brute_force_finds_a_known_optimum(name, best):
+    assert optimum(fault(name)) == 1000 * best
+
+
+@pytest.mark.parametrize(("part", "seeds"), [("cpsat", 4), ("highs", 1)])
+def test_a_slice_of_the_soak(part, seeds):
+    cases = [(seed, digits) for seed in range(seeds) for digits in range(2, MOST_DIGITS + 1)]
+    outcomes = [outcome for case in cases for outcome in soak.trial(soak.PARTS[part], *case)]
+    assert [outcome for outcome in outcomes if outcome.fault] == []
+    assert max(outcome.optimum for outcome in outcomes) > 10**13
+    assert {outcome.prover for outcome in outcomes if outcome.is_tight} == set(soak.PARTS[part])
+
+
+def test_the_soak_catches_a_bound_that_is_one_tick_high():
+    best = optimum(tiny_instance(0, 12))
+    (outcome,) = soak.trial({"liar": lambda task, report: report(Bound(best // task.shop.tick + 1))}, 0, 12)
+    assert "above the optimum" in outcome.fault
+
+
+def test_cpsat_does_not_call_a_longer_schedule_optimal():
+    instance = fault("false-optimal")
+    better = dahfsp.read_schedule(DATA / "faults" / "false-optimal-better-plan.json")
+    assert dahfsp.check(instance, better).ok
+    result = dahfsp.solve(instance, "cpsat", workers=1, time_limit=30, seed=1)
+    assert result.lower_bound <= result.makespan == better.makespan == 27839060101
+    assert result.gap < 1e-6
+    assert ["rounded down" in note for note in result.notes] == [True] * (result.status != "optimal")
+
+
+def test_lower_bound_stays_below_the_optimum():
+    assert 2734520000 < dahfsp.lower_bound(fault("false-bound"), workers=1, time_limit=30) <= 2734523781
+
+
+@pytest.mark.parametrize(
+    ("name", "prover", "best"),
+    [("bound-one-tick-high", _cpsat.raise_bound, 3303147549), ("highs-bound-high", _milp.solve_tight, 1000000021)],
+)
+def test_a_bound_from_the_constructed_schedule_is_close_and_valid(name, prover, best):
+    shop, found = build_shop(fault(name)), []
+    prover(Task(shop, time.time() + 30, start=constructed_timetable(shop, balanced_factories(shop))), found.append)
+    assert best * (1 - 1e-5) < max(item.ticks for item in found if isinstance(item, Bound)) <= best
+
+
+@pytest.mark.parametrize("method", ["milp", "milp-paper"])
+def test_highs_does_not_call_a_feasible_model_infeasible(method):
+    result = dahfsp.solve(fault("highs-infeasible"), method, time_limit=30)
+    assert result.lower_bound <= result.makespan == 10000000017
+    assert not any("failed" in note or "fault" in note for note in result.notes)
+
+
+@pytest.mark.parametrize("prover", [_cpsat.solve, _milp.solve_tight, _milp.solve_paper])
+def test_a_huge_time_in_a_useless_factory_does_not_cost_the_proof(prover):
+    times = {"Near": Times([[3, 5], [4, 1]], 2, 7), "Far": Times([[10**11, 1], [1, 1]], 1, 1)}
+    instance = Instance([Factory(name, [1, 1]) for name in times], [Product(name, times) for name in "AB"])
+    shop, found = build_shop(instance), []
+    prover(Task(shop, time.time() + 30, start=constructed_timetable(shop, balanced_factories(shop))), found.append)
+    assert 1000 * max(item.ticks for item in found if isinstance(item, Bound)) == optimum(instance)
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_the_model_check_sees_one_idle_tick_at_the_largest_magnitude(seed):
+    instance = tiny_instance(seed, MOST_DIGITS - 1)
+    shop, check = build_shop(instance), PaperModelCheck(instance)
+    timetable = soak.random_timetable(shop, seed)
+    late = timetable._replace(assembly_start=timetable.assembly_start + 1, makespan=timetable.makespan + 1)
+    assert check.fault(soak.to_schedule(instance, shop, timetable)) is None
+    assert "needless idle time" in check.fault(soak.to_schedule(instance, shop, late))
