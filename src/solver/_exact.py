@@ -1,5 +1,6 @@
-"""The exact methods. All but `milp-paper` start from a heuristic schedule."""
+"""The exact methods. Each starts from a heuristic schedule."""
 
+from ..models._trusted_range import CPSAT_RANGE, HIGHS_RANGE
 from ._pool import Pool, first_timetable
 from ._provers import Provers
 from ._run import Run
@@ -15,17 +16,30 @@ def find_warm_start(run: Run) -> None:
 
 
 def milp_paper(run: Run) -> None:
-    with Provers(run) as provers:
+    with Provers(run, "models._milp") as provers:
+        if run.settings.parameters.warm_start:
+            find_warm_start(run)
         provers.consult("HiGHS", "models._milp.solve_paper", run.task())
+    _explain_open_gap(run, "HiGHS", run.shop.horizon(), HIGHS_RANGE)
 
 
 def milp(run: Run) -> None:
     with Provers(run, "models._milp") as provers:
         find_warm_start(run)
         provers.consult("HiGHS", "models._milp.solve_tight", run.task())
+    _explain_open_gap(run, "HiGHS", run.incumbent.makespan, HIGHS_RANGE)
 
 
 def cpsat(run: Run) -> None:
     with Provers(run, "models._cpsat") as provers:
         find_warm_start(run)
         provers.consult("CP-SAT", "models._cpsat.solve", run.task())
+    _explain_open_gap(run, "CP-SAT", run.incumbent.makespan, CPSAT_RANGE)
+
+
+def _explain_open_gap(run: Run, solver: str, ticks: int | None, trusted: int) -> None:
+    if ticks and ticks > trusted and not run.incumbent.proven:
+        run.notes.append(
+            f"{solver} is trusted up to {trusted:,} steps of {run.shop.time(1)}, and this model is longer. Its bound "
+            "comes from times that were rounded down, so a small gap remains. For a proof, give coarser times."
+        )

@@ -11,6 +11,7 @@ from ..heuristics._parameters import (
     HvnsParameters,
     IdcoaParameters,
     IwoaParameters,
+    PaperMilpParameters,
     Parameters,
     SflaParameters,
 )
@@ -56,7 +57,10 @@ METHODS = {
     "csfla": _racing("..heuristics._csfla.csfla", CsflaParameters),
     "milp": MethodRow(_lazy("._exact.milp"), _WARM_UP_SEARCH, partial(require_milp_fits, method="milp")),
     "milp-paper": MethodRow(
-        _lazy("._exact.milp_paper"), _WARM_UP_SEARCH, partial(require_milp_fits, method="milp-paper")
+        _lazy("._exact.milp_paper"),
+        _WARM_UP_SEARCH,
+        partial(require_milp_fits, method="milp-paper"),
+        PaperMilpParameters,
     ),
     "cpsat": MethodRow(_lazy("._exact.cpsat"), _WARM_UP_SEARCH, require_cpsat_fits, uses_all_cores=True),
     "enumerate": MethodRow(

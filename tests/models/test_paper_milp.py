@@ -1,8 +1,5 @@
 """The paper's model, and the wrong answer that it gives without each repair."""
 
-from itertools import product
-
-import highspy
 import pyomo.environ as pyo
 import pytest
 
@@ -11,6 +8,7 @@ from dahfsp import Factory, Instance, Product, Times
 from dahfsp.models import _highs
 from dahfsp.models._standard_form import StandardForm
 from dahfsp.verify._model_check import PaperModelCheck
+from tests.support import toy
 
 OPTIMUM = 358
 
@@ -40,14 +38,9 @@ def test_each_constraint_is_findable_by_its_number():
 
 
 def test_it_proves_the_example():
-    """One choice of factories at a time, which takes HiGHS seconds where the whole takes minutes."""
-    for factories in product(["F1", "F2"], repeat=3):
-        model = with_factories(factories)
-        model.Cmax.setub(OPTIMUM - 1)
-        assert solved(model).getModelStatus() == highspy.HighsModelStatus.kInfeasible
-    schedule = dahfsp.solve(dahfsp.example(), "cpsat", time_limit=200).schedule
-    assert schedule.makespan == OPTIMUM
-    assert PaperModelCheck(dahfsp.example()).fault(schedule) is None
+    result = dahfsp.solve(dahfsp.example(), "milp-paper", time_limit=200)
+    assert (result.makespan, result.status) == (OPTIMUM, "optimal")
+    assert PaperModelCheck(dahfsp.example()).fault(result.schedule) is None
 
 
 def test_without_repair_1_components_of_different_products_overlap():
@@ -81,7 +74,16 @@ def test_without_repair_3_a_product_pays_for_a_factory_that_it_does_not_use():
 
 
 def test_no_schedule_in_time_is_said_plainly():
-    result = dahfsp.solve(dahfsp.generate(8, 2, 3), "milp-paper", time_limit=0.01)
+    result = dahfsp.solve(dahfsp.generate(8, 2, 3), "milp-paper", time_limit=0.01, parameters={"warm_start": False})
     assert (result.schedule, result.makespan, result.gap, result.status) == (None, None, None, "no-schedule")
     assert result.lower_bound > 0
     assert "found no schedule" in result.notes[0]
+
+
+def test_it_starts_from_a_heuristic_schedule_unless_told_not_to():
+    warm, cold = (
+        dahfsp.solve(toy("3x1x2-rel-1"), "milp-paper", time_limit=100, parameters=parameters)
+        for parameters in ({}, {"warm_start": 0})
+    )
+    assert (warm.status, cold.status, warm.makespan) == ("optimal", "optimal", cold.makespan)
+    assert warm.evaluations > 0 == cold.evaluations

@@ -61,7 +61,8 @@ def test_the_result_is_never_worse_than_the_start(method):
 
 def test_a_start_off_the_time_grid_is_tidied():
     late = dahfsp.Schedule([op._replace(start=op.start + 0.5, end=op.end + 0.5) for op in sample_schedule().operations])
-    assert dahfsp.solve(dahfsp.example(), "milp-paper", time_limit=0.01, start=late).makespan == 438
+    cold = {"warm_start": False}
+    assert dahfsp.solve(dahfsp.example(), "milp-paper", time_limit=0.01, start=late, parameters=cold).makespan == 438
 
 
 @pytest.mark.parametrize(
