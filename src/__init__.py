@@ -52,7 +52,7 @@ if _typing.TYPE_CHECKING:
     from .verify._crosscheck_report import Verdict as Verdict
     from .verify._decoder_check import Counterexample as Counterexample
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 _NAMES_BY_MODULE = {
     "formats._files": ["read_instance", "read_schedule", "write_instance", "write_schedule"],

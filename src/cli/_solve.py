@@ -29,7 +29,7 @@ from ._common import (
 )
 
 _PRODUCTS_SHOWN = 60
-_METHODS = "auto, csfla, milp, milp-paper, cpsat, enumerate, sfla, or the adaptations hvns, idcoa and iwoa."
+_METHODS = "auto, csfla, milp, milp-paper, cpsat, enumerate, sfla, sfla-ns1, or the adaptations hvns, idcoa and iwoa."
 
 
 def solve(

@@ -27,6 +27,14 @@ def write_output(path: PathLike, content: bytes) -> None:
     )
 
 
+def remove_output(path: Path) -> None:
+    """Remove a file that `write_output` made. One that has been edited is kept as a backup."""
+    with writing(path):
+        if path.is_file() and not is_unedited(path.read_bytes(), path.suffix.lower()):
+            _announce({path: back_up([path])[0]})
+        path.unlink(missing_ok=True)
+
+
 def _write(files: Mapping[AnyPath, bytes], may_go: Callable[[bytes, bytes, str], bool]) -> None:
     """`may_go` is given the old content, the new, and the suffix."""
 

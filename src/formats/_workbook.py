@@ -94,6 +94,13 @@ def open_workbook(path: Path, limit: int) -> Iterator[Workbook]:
 
 def dump(sheets: Mapping[str, Sequence[Cells]], name: str) -> bytes:
     """Each sheet's first row is its header."""
+    try:
+        return _dump(sheets, name)
+    except OSError as error:  # openpyxl drafts each sheet in a temporary file.
+        raise InputError(f"a workbook needs room in the folder for temporary files: {error}") from error
+
+
+def _dump(sheets: Mapping[str, Sequence[Cells]], name: str) -> bytes:
     book = openpyxl.Workbook(write_only=True)
     book.properties.title, book.properties.keywords, book.properties.creator = name, f"{_MARKER} {VERSION}", "dahfsp"
     for title, rows in sheets.items():

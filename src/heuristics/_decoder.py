@@ -1,7 +1,6 @@
 """Algorithm 1: from a factory for each product and an order of products, to a schedule."""
 
 from collections.abc import Sequence
-from numbers import Integral
 from typing import NamedTuple
 
 import numpy as np
@@ -9,6 +8,7 @@ import numpy as np
 from ..compiled._branchless import larger
 from ..compiled._kernel import inlined, inner, kernel
 from ..compiled._reference import by_reference
+from ..problem._arguments import is_whole
 from ..problem._errors import InputError
 from ..problem._instance import Instance, require_instance
 from ..problem._schedule import Schedule
@@ -132,7 +132,7 @@ def decode(instance: Instance, factories: Sequence[int], order: Sequence[int]) -
 
 def _encoding_faults(instance: Instance, shop: Shop, factories: list[int], order: list[int]) -> list[str]:
     count = shop.product_count
-    if not all(isinstance(index, Integral) for index in factories + order):
+    if not all(map(is_whole, factories + order)):
         return ["factories and order must hold whole numbers, counted from 0"]
     faults = []
     if sorted(order) != list(range(count)):

@@ -13,6 +13,7 @@ from matplotlib.figure import Figure
 from ..formats import _csv
 from ..formats._cells import Verbatim
 from ..formats._output import PathLike, make_folder, write_atomically
+from ..formats._overwrite import remove_output, write_output
 from ..study._results import COLUMNS, Study, as_study
 from ..study._statistics import Comparison
 from ..study._taguchi import main_effects
@@ -77,7 +78,7 @@ def write_report(study: Study | PathLike) -> Path:
         limits=sorted({row["time_limit"] for row in study} - {None}),
         budgets=sorted({row["max_evaluations"] for row in study} - {None}),
     )
-    write_atomically(study.folder / "report.html", page)
+    write_output(study.folder / "report.html", page)
     return study.folder / "report.html"
 
 
@@ -86,6 +87,6 @@ def _replace(folder: Path, suffix: str, contents: dict[str, bytes]) -> None:
     make_folder(folder)
     for name in _OUTPUTS[folder.name]:
         if name in contents:
-            write_atomically(folder / f"{name}{suffix}", contents[name])
+            write_output(folder / f"{name}{suffix}", contents[name])
         else:
-            (folder / f"{name}{suffix}").unlink(missing_ok=True)
+            remove_output(folder / f"{name}{suffix}")

@@ -8,7 +8,8 @@ from itertools import count
 from pathlib import Path
 from typing import Any
 
-from ..formats._output import PathLike, require_writable, write_atomically
+from ..formats._output import PathLike, require_writable
+from ..formats._overwrite import write_output
 from ..models._model_data import ModelData
 from ..models._size import MAX_ROWS_TO_BUILD, require_milp_fits
 from ..problem._errors import InputError
@@ -51,7 +52,7 @@ def export_model(instance: Instance, path: PathLike, method: str = "milp") -> No
             content = draft.read_bytes()
     except OSError as error:
         raise InputError(f"cannot be written: {error.strerror or error}", str(path)) from error
-    write_atomically(path, content)
+    write_output(path, content)
 
 
 def _names(instance: Instance) -> tuple[list[str], list[str]]:
