@@ -27,7 +27,7 @@ from dahfsp.problem._shop import Shop, build_shop
 from dahfsp.problem._timetable import Timetable, earliest_timetable, to_schedule
 
 # A run that is cut off has still reported bounds, and they are tested.
-_SECONDS = 0.5
+_SECONDS = 0.25
 _LAGRANGIAN_SLICES = 12
 
 

@@ -60,7 +60,7 @@ def _solve(formulation: ModuleType, model: Any, data: ModelData, unit: float, ta
 
 
 def _solve_choice_by_choice(model: Any, data: ModelData, unit: float, task: Task, report: Report) -> None:
-    """Branch on the factories first, which HiGHS cannot be told to do. With them fixed, its presolve removes most rows."""
+    """Branch on the factories first, which HiGHS cannot be told to do. Its presolve then removes most rows."""
     form, best, bounds = StandardForm(model), task.upper_bound, list[int]()
 
     def on_solution(values: Floats) -> None:
