@@ -4,7 +4,7 @@ from statistics import fmean
 
 import dahfsp
 from benchmarks.common import arguments, excess, header, listed, row
-from dahfsp.models._quick_bounds import quick_bound
+from dahfsp.models.bounds._combinatorial import quick_bound
 from dahfsp.problem._shop import build_shop
 
 

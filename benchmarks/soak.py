@@ -19,10 +19,12 @@ from benchmarks.brute_force import optimum
 from benchmarks.common import header, row
 from benchmarks.tiny import tiny_instance
 from dahfsp import SolverError, check
-from dahfsp.models import _assignment, _cpsat, _milp
-from dahfsp.models._prices import PriceBound
-from dahfsp.models._quick_bounds import quick_bound
 from dahfsp.models._task import Bound, Report, Task
+from dahfsp.models.bounds import _assignment
+from dahfsp.models.bounds._combinatorial import quick_bound
+from dahfsp.models.bounds._lagrangian import PriceBound
+from dahfsp.models.cpsat import _model as _cpsat
+from dahfsp.models.milp import _solve as _milp
 from dahfsp.problem._shop import Shop, build_shop
 from dahfsp.problem._timetable import Timetable, earliest_timetable, to_schedule
 

@@ -13,7 +13,7 @@ import numpy as np
 
 import dahfsp
 from benchmarks.common import arguments, excess, header, listed, row, timed, warm_up
-from dahfsp.heuristics._decoder import build_decoder, decode_makespans
+from dahfsp.heuristics.paper._decoder import build_decoder, decode_makespans
 from dahfsp.problem._shop import build_shop
 from tests import oracle
 

@@ -11,7 +11,7 @@ if _typing.TYPE_CHECKING:
     from .formats._files import read_schedule as read_schedule
     from .formats._files import write_instance as write_instance
     from .formats._files import write_schedule as write_schedule
-    from .heuristics._decoder import decode as decode
+    from .heuristics.paper._decoder import decode as decode
     from .problem._errors import DahfspError as DahfspError
     from .problem._errors import InputError as InputError
     from .problem._errors import SolverError as SolverError
@@ -56,7 +56,7 @@ __version__ = "0.2.0"
 
 _NAMES_BY_MODULE = {
     "formats._files": ["read_instance", "read_schedule", "write_instance", "write_schedule"],
-    "heuristics._decoder": ["decode"],
+    "heuristics.paper._decoder": ["decode"],
     "problem._errors": ["DahfspError", "InputError", "SolverError", "TooLargeError"],
     "problem._example": ["example"],
     "problem._generator": ["generate"],

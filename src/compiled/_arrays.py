@@ -4,8 +4,8 @@ from typing import Any
 
 from numpy.typing import NDArray
 
-from ..compiled._kernel import inlined, inner
 from ..problem._shop import Ints
+from ._kernel import inlined, inner
 
 
 @inlined

@@ -9,7 +9,7 @@ from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic
 
-from ..compiled._kernel import inlined
+from ._kernel import inlined
 
 if TYPE_CHECKING:
 

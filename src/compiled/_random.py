@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from ..compiled._kernel import inlined, inner
 from ..problem._shop import Ints
+from ._kernel import inlined, inner
 
 Rng = NDArray[np.uint64]
 _CACHE_LINE_WORDS = 16

@@ -6,12 +6,12 @@ from typing import NamedTuple
 from ..models._size import machine_operations
 from ..problem._instance import Instance, require_instance
 from ..problem._times import Time
-from ._pool import first_timetable
-from ._pricing import raise_price_bound, warm_up
+from ._lagrangian import raise_price_bound, warm_up
 from ._provers import Provers
 from ._run import Run
 from ._settings import DEFAULT_SECONDS, settings_for
 from ._supervisor import compile_off_the_clock, supervise
+from .auto._pool import first_timetable
 
 # Above this, CP-SAT spends the time on presolve and does not reach the assignment MILP's bound.
 _MOST_OPERATIONS_FOR_CPSAT = 1000
@@ -47,7 +47,7 @@ def _raise_bounds(run: Run) -> None:
     def assignment() -> None:
         with Provers(run) as provers:
             task = run.task(run.seconds_left() * (1 if has_second_core else _ASSIGNMENT_SHARE))
-            provers.consult("assignment MILP", "models._assignment.solve", task)
+            provers.consult("assignment MILP", "models.bounds._assignment.solve", task)
 
     def prices_then_cpsat() -> None:
         suits_cpsat = machine_operations(run.shop) <= _MOST_OPERATIONS_FOR_CPSAT
@@ -55,7 +55,7 @@ def _raise_bounds(run: Run) -> None:
         if suits_cpsat:
             with Provers(run) as provers:
                 provers.consult(
-                    "CP-SAT", "models._cpsat.raise_bound", run.task(workers=max(1, run.settings.workers - 1))
+                    "CP-SAT", "models.cpsat._model.raise_bound", run.task(workers=max(1, run.settings.workers - 1))
                 )
 
     if has_second_core:

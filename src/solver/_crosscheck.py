@@ -3,8 +3,7 @@
 import time
 from functools import cache, partial
 
-from ..heuristics._decoder import decode
-from ..models._child import Child
+from ..heuristics.paper._decoder import decode
 from ..models._size import MAX_ROWS_TO_SOLVE, disjunction_rows, machine_operations
 from ..models._task import Bound, Task
 from ..problem._arguments import whole_number
@@ -16,9 +15,10 @@ from ..problem._timetable import Timetable
 from ..verify._crosscheck import Range, Trial, check_against_model, check_agreement, check_chain, check_feasibility
 from ..verify._crosscheck_report import CrosscheckReport
 from ..verify._decoder_check import DecoderFunction
+from ._child import Child
 from ._exact import find_warm_start
+from ._lagrangian import raise_price_bound
 from ._methods import method_row
-from ._pricing import raise_price_bound
 from ._run import Run, Settings
 from ._settings import DEFAULT_SECONDS, seconds_for
 from ._solve import solve
@@ -123,12 +123,14 @@ class _Witnesses:
 
         def highs() -> None:
             if disjunction_rows(run.shop, "milp") <= MAX_ROWS_TO_SOLVE:
-                self._hear("HiGHS", "models._milp.solve_tight", task)
+                self._hear("HiGHS", "models.milp._solve.solve_tight", task)
 
         def relaxation_then_cpsat() -> None:
-            self._hear("assignment MILP", "models._assignment.solve", run.task(_BOUND_SHARE * run.seconds_left()))
+            self._hear(
+                "assignment MILP", "models.bounds._assignment.solve", run.task(_BOUND_SHARE * run.seconds_left())
+            )
             if machine_operations(run.shop) <= _MOST_OPERATIONS_FOR_CPSAT:
-                self._hear("CP-SAT", "models._cpsat.solve", task)
+                self._hear("CP-SAT", "models.cpsat._model.solve", task)
 
         run.in_parallel([highs, relaxation_then_cpsat])
 

@@ -1,12 +1,12 @@
 """`enumerate`: the best makespan that the paper's encoding can express."""
 
-from ..heuristics._csfla import csfla
-from ..heuristics._enumeration import Enumeration
-from ..heuristics._parameters import CsflaParameters
+from ..heuristics.paper._csfla import csfla
+from ..heuristics.paper._enumeration import Enumeration
+from ..heuristics.paper._parameters import CsflaParameters
 from ..problem._errors import TooLargeError
 from ..problem._example import example
 from ..problem._shop import build_shop
-from . import _racing
+from . import _multi_start as _racing
 from ._run import Run
 
 _EVALUATIONS_FOR_A_CEILING = 30_000

@@ -1,39 +1,39 @@
 """The exact methods. Each starts from a heuristic schedule."""
 
 from ..models._trusted_range import CPSAT_RANGE, HIGHS_RANGE
-from ._pool import Pool, first_timetable
 from ._provers import Provers
 from ._run import Run
+from .auto._pool import Pool, first_timetable
 
 _WARM_START_SHARE, _MOST_WARM_START_SECONDS, _WARM_START_CYCLES = 0.1, 3.0, 8
 
 
 def find_warm_start(run: Run) -> None:
-    from ._cycles import Searcher
+    from .auto._cycles import Searcher
 
     seconds = min(_WARM_START_SHARE * run.seconds_left(), _MOST_WARM_START_SECONDS)
     Searcher(run, Pool(run, first_timetable(run)), number=0).search(seconds, _WARM_START_CYCLES)
 
 
 def milp_paper(run: Run) -> None:
-    with Provers(run, "models._milp") as provers:
+    with Provers(run, "models.milp._solve") as provers:
         if run.settings.parameters.warm_start:
             find_warm_start(run)
-        provers.consult("HiGHS", "models._milp.solve_paper", run.task())
+        provers.consult("HiGHS", "models.milp._solve.solve_paper", run.task())
     _explain_open_gap(run, "HiGHS", run.shop.horizon(), HIGHS_RANGE)
 
 
 def milp(run: Run) -> None:
-    with Provers(run, "models._milp") as provers:
+    with Provers(run, "models.milp._solve") as provers:
         find_warm_start(run)
-        provers.consult("HiGHS", "models._milp.solve_tight", run.task())
+        provers.consult("HiGHS", "models.milp._solve.solve_tight", run.task())
     _explain_open_gap(run, "HiGHS", run.incumbent.makespan, HIGHS_RANGE)
 
 
 def cpsat(run: Run) -> None:
-    with Provers(run, "models._cpsat") as provers:
+    with Provers(run, "models.cpsat._model") as provers:
         find_warm_start(run)
-        provers.consult("CP-SAT", "models._cpsat.solve", run.task())
+        provers.consult("CP-SAT", "models.cpsat._model.solve", run.task())
     _explain_open_gap(run, "CP-SAT", run.incumbent.makespan, CPSAT_RANGE)
 
 

@@ -10,8 +10,8 @@ from typing import Any
 
 from ..formats._output import PathLike, require_writable
 from ..formats._overwrite import write_output
-from ..models._model_data import ModelData
 from ..models._size import MAX_ROWS_TO_BUILD, require_milp_fits
+from ..models.milp._model_data import ModelData
 from ..problem._errors import InputError
 from ..problem._instance import Instance, require_instance
 from ..problem._schedule import Schedule
@@ -63,7 +63,8 @@ def _names(instance: Instance) -> tuple[list[str], list[str]]:
 def _formulation(method: str) -> Any:
     if method not in ("milp", "milp-paper"):
         raise InputError(f"the models are milp and milp-paper, not {method!r}")
-    from ..models import _paper_milp, _tight_milp
+    from ..models.milp import _paper as _paper_milp
+    from ..models.milp import _tight as _tight_milp
 
     return _tight_milp if method == "milp" else _paper_milp
 

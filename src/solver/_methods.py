@@ -6,7 +6,7 @@ from functools import partial
 from importlib import import_module
 from typing import Any
 
-from ..heuristics._parameters import (
+from ..heuristics.paper._parameters import (
     CsflaParameters,
     HvnsParameters,
     IdcoaParameters,
@@ -41,8 +41,8 @@ def _lazy(path: str) -> Callable[..., Any]:
 def _racing(path: str, parameters: type[Parameters], is_adaptation: bool = False) -> MethodRow:
     """A search over the paper's encoding."""
     return MethodRow(
-        run=lambda run: _lazy("._racing.race")(run, _lazy(path)),
-        warm_up=lambda: _lazy("._racing.warm_up")(_lazy(path), parameters()),
+        run=lambda run: _lazy("._multi_start.race")(run, _lazy(path)),
+        warm_up=lambda: _lazy("._multi_start.warm_up")(_lazy(path), parameters()),
         parameters=parameters,
         counts_evaluations=True,
         uses_paper_encoding=True,
@@ -50,11 +50,13 @@ def _racing(path: str, parameters: type[Parameters], is_adaptation: bool = False
     )
 
 
-_WARM_UP_SEARCH = _lazy("._cycles.warm_up")
+_WARM_UP_SEARCH = _lazy(".auto._cycles.warm_up")
 
 METHODS = {
-    "auto": MethodRow(_lazy("._auto.auto"), _lazy("._auto.warm_up"), counts_evaluations=True, uses_all_cores=True),
-    "csfla": _racing("..heuristics._csfla.csfla", CsflaParameters),
+    "auto": MethodRow(
+        _lazy(".auto._portfolio.auto"), _lazy(".auto._portfolio.warm_up"), counts_evaluations=True, uses_all_cores=True
+    ),
+    "csfla": _racing("..heuristics.paper._csfla.csfla", CsflaParameters),
     "milp": MethodRow(_lazy("._exact.milp"), _WARM_UP_SEARCH, partial(require_milp_fits, method="milp")),
     "milp-paper": MethodRow(
         _lazy("._exact.milp_paper"),
@@ -69,11 +71,11 @@ METHODS = {
         require_enumerable,
         uses_paper_encoding=True,
     ),
-    "sfla": _racing("..heuristics._sfla.sfla", SflaParameters),
-    "sfla-ns1": _racing("..heuristics._sfla.sfla_ns1", SflaParameters),
-    "hvns": _racing("..heuristics._hvns.hvns", HvnsParameters, is_adaptation=True),
-    "idcoa": _racing("..heuristics._idcoa.idcoa", IdcoaParameters, is_adaptation=True),
-    "iwoa": _racing("..heuristics._iwoa.iwoa", IwoaParameters, is_adaptation=True),
+    "sfla": _racing("..heuristics.paper._sfla.sfla", SflaParameters),
+    "sfla-ns1": _racing("..heuristics.paper._sfla.sfla_ns1", SflaParameters),
+    "hvns": _racing("..heuristics.paper._hvns.hvns", HvnsParameters, is_adaptation=True),
+    "idcoa": _racing("..heuristics.paper._idcoa.idcoa", IdcoaParameters, is_adaptation=True),
+    "iwoa": _racing("..heuristics.paper._iwoa.iwoa", IwoaParameters, is_adaptation=True),
 }
 
 

@@ -3,10 +3,10 @@
 from collections.abc import Callable
 from typing import Self
 
-from ..models._child import Child
 from ..models._task import Assignment, Bound, Task
 from ..problem._errors import SolverError
 from ..problem._timetable import Timetable
+from ._child import Child
 from ._run import Run
 
 # How long past its own deadline a solver may take to wind up, before its process is ended.

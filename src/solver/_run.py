@@ -8,8 +8,8 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
 
-from ..models._quick_bounds import quick_bounds
 from ..models._task import Task
+from ..models.bounds._combinatorial import quick_bounds
 from ..problem._instance import Instance
 from ..problem._result import TracePoint
 from ..problem._shop import build_shop

@@ -10,8 +10,8 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import Any, NamedTuple
 
-from ..models._child import Child
 from ..problem._errors import SolverError
+from ..solver._child import Child
 from ._outcomes import STARTED
 
 # Loading the user's code and compiling happen before a job starts.

@@ -4,9 +4,9 @@ from itertools import islice
 
 import numpy as np
 
-from ..models import _paper_milp
-from ..models._model_data import ModelData
-from ..models._standard_form import StandardForm
+from ..models.milp import _paper as _paper_milp
+from ..models.milp._model_data import ModelData
+from ..models.milp._standard_form import StandardForm
 from ..problem._instance import Instance
 from ..problem._schedule import Schedule
 from ..problem._shop import Floats, build_shop

@@ -19,7 +19,9 @@ def test_a_processor_without_wide_vectors_gives_the_same_schedule():
     script = """
 import dahfsp
 from dahfsp.compiled._random import new_rng
-from dahfsp.heuristics import _anneal, _construct, _sheets
+from dahfsp.heuristics.annealing import _annealer as _anneal
+from dahfsp.heuristics import _construct
+from dahfsp.heuristics.annealing import _sequences as _sheets
 from dahfsp.problem._shop import build_shop
 shop = build_shop(dahfsp.generate(30, 2, 3))
 first = _construct.constructed_timetable(shop, _construct.balanced_factories(shop))

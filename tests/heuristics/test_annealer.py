@@ -7,10 +7,10 @@ from hypothesis import strategies as st
 
 import dahfsp
 from dahfsp.compiled._random import new_rng
-from dahfsp.heuristics._anneal import Annealer
 from dahfsp.heuristics._construct import balanced_factories, constructed_timetable
-from dahfsp.heuristics._polish import Polisher
-from dahfsp.heuristics._sheets import ORDER, Decoding
+from dahfsp.heuristics.annealing._annealer import Annealer
+from dahfsp.heuristics.annealing._polish import Polisher
+from dahfsp.heuristics.annealing._sequences import ORDER, Decoding
 from dahfsp.problem._parts import join, split
 from dahfsp.problem._shop import build_shop
 from dahfsp.problem._timetable import to_schedule

@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given, settings
 
 import dahfsp
-from dahfsp.heuristics._decoder import build_decoder, decode_makespans
+from dahfsp.heuristics.paper._decoder import build_decoder, decode_makespans
 from dahfsp.problem._shop import build_shop
 from tests import oracle
 from tests.support import encoded, sample_schedule

@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given
 
 import dahfsp
-from dahfsp.heuristics._enumeration import Enumeration
+from dahfsp.heuristics.paper._enumeration import Enumeration
 from dahfsp.problem._shop import build_shop
 from tests import oracle
 from tests.support import TOYS, instances, toy

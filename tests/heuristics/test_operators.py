@@ -6,8 +6,8 @@ from hypothesis import strategies as st
 
 import dahfsp
 from dahfsp.compiled._reference import by_reference
-from dahfsp.heuristics._operators import apply_neighbourhood, cross, neighbourhood_search
-from dahfsp.heuristics._pond import CHILD, FIRST_FROG, copy_frog, evaluate, new_pond, spawn
+from dahfsp.heuristics.paper._operators import apply_neighbourhood, cross, neighbourhood_search
+from dahfsp.heuristics.paper._population import CHILD, FIRST_FROG, copy_frog, evaluate, new_pond, spawn
 from dahfsp.problem._shop import build_shop
 from tests import oracle
 from tests.support import instances

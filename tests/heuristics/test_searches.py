@@ -5,10 +5,10 @@ import pytest
 
 import dahfsp
 from dahfsp import Factory, Instance, Product, Times
-from dahfsp.heuristics._csfla import csfla, share_searches
-from dahfsp.heuristics._parameters import CsflaParameters, SflaParameters
-from dahfsp.heuristics._pond import CHILD, GBEST, MEMORY_SIZE
-from dahfsp.heuristics._sfla import sfla
+from dahfsp.heuristics.paper._csfla import csfla, share_searches
+from dahfsp.heuristics.paper._parameters import CsflaParameters, SflaParameters
+from dahfsp.heuristics.paper._population import CHILD, GBEST, MEMORY_SIZE
+from dahfsp.heuristics.paper._sfla import sfla
 from dahfsp.problem._shop import build_shop
 from tests import oracle
 from tests.support import TOYS, toy

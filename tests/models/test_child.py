@@ -10,8 +10,8 @@ import psutil
 import pytest
 
 from dahfsp import SolverError
-from dahfsp.models import _channel, _child
-from dahfsp.models._child import Child
+from dahfsp.solver import _channel, _child
+from dahfsp.solver._child import Child
 from tests.support import has_ended, wait_until
 
 # A child calls only the package's modules, so its start-up adds one.
@@ -92,7 +92,7 @@ def test_a_crash_is_noticed_while_another_process_holds_the_pipes(start_up, leav
 
 def test_it_works_without_standard_streams(start_up, tmp_path):
     script = """
-from dahfsp.models._child import Child
+from dahfsp.solver._child import Child
 with Child() as child:
     os._exit(*child.call("jobs.run", "print('noise'); report(7)", until=lambda: False))
 """

@@ -5,8 +5,8 @@ import pytest
 
 import dahfsp
 from dahfsp import Factory, Instance, Product, Times
-from dahfsp.models import _highs
-from dahfsp.models._standard_form import StandardForm
+from dahfsp.models.milp import _highs
+from dahfsp.models.milp._standard_form import StandardForm
 from dahfsp.verify._model_check import PaperModelCheck
 from tests.support import toy
 

@@ -9,12 +9,18 @@ from hypothesis import strategies as st
 
 import dahfsp
 from dahfsp.heuristics._construct import balanced_factories, constructed_timetable
-from dahfsp.models import _assignment, _cpsat, _highs, _milp, _neighbourhood, _paper_milp, _tight_milp
-from dahfsp.models._model_data import ModelData
-from dahfsp.models._prices import PriceBound
-from dahfsp.models._quick_bounds import quick_bound, quick_bounds
-from dahfsp.models._standard_form import StandardForm
 from dahfsp.models._task import Bound, Task
+from dahfsp.models.bounds import _assignment
+from dahfsp.models.bounds._combinatorial import quick_bound, quick_bounds
+from dahfsp.models.bounds._lagrangian import PriceBound
+from dahfsp.models.cpsat import _lns as _neighbourhood
+from dahfsp.models.cpsat import _model as _cpsat
+from dahfsp.models.milp import _highs
+from dahfsp.models.milp import _paper as _paper_milp
+from dahfsp.models.milp import _solve as _milp
+from dahfsp.models.milp import _tight as _tight_milp
+from dahfsp.models.milp._model_data import ModelData
+from dahfsp.models.milp._standard_form import StandardForm
 from dahfsp.problem._shop import build_shop
 from dahfsp.problem._timetable import Timetable, to_schedule
 from tests.support import DECIMAL_TIMES, HUGE_TIMES, SMALL_TIMES, TOYS, instances, rescaled, toy

@@ -10,8 +10,9 @@ from benchmarks.brute_force import optimum
 from benchmarks.tiny import MOST_DIGITS, tiny_instance
 from dahfsp import Factory, Instance, Product, Times
 from dahfsp.heuristics._construct import balanced_factories, constructed_timetable
-from dahfsp.models import _cpsat, _milp
 from dahfsp.models._task import Bound, Task
+from dahfsp.models.cpsat import _model as _cpsat
+from dahfsp.models.milp import _solve as _milp
 from dahfsp.problem._shop import build_shop
 from dahfsp.verify._model_check import PaperModelCheck
 from tests.support import DATA

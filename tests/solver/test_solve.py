@@ -8,9 +8,9 @@ import pytest
 import dahfsp
 from dahfsp.problem._shop import build_shop
 from dahfsp.problem._timetable import verbatim_timetable
-from dahfsp.solver import _cycles
 from dahfsp.solver._incumbent import Incumbent
 from dahfsp.solver._settings import seconds_for
+from dahfsp.solver.auto import _cycles
 from tests.support import TOYS, rescaled, sample_schedule, toy
 
 MEDIUM = dahfsp.generate(30, 3, 4)

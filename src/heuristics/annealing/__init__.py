@@ -1,0 +1,1 @@
+"""The annealer and the polisher that `auto` searches with."""

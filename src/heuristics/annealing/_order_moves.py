@@ -1,0 +1,103 @@
+"""The annealer's moves within one factory. Each fills the 16 lanes with variants, and chooses among them."""
+
+import math
+
+import numpy as np
+
+from ...compiled._arrays import copy_into
+from ...compiled._kernel import constants, inner
+from ...compiled._lanes import LANES
+from ...compiled._random import below, coin, uniform
+from ._batch_decoder import END, FIRST_END, SECOND_START, START
+from ._sequences import ORDER, OWNER
+from ._state import Walk, choose_lane
+
+# Shares of the shuffles.
+_AT_AN_END, _WHOLE_RUNS, _FAR, _IN_BLOCKS, _SWAPS = 0.3, 0.45, 0.22, 0.2, 0.33
+_END_LENGTH, _NEAR, _LONGEST_BLOCK = 12, 6, 5
+(_FRONT,) = constants(0)
+
+
+@inner
+def _draw_moves(walk: Walk, size: int, low: int, high: int) -> None:
+    """Insertions or swaps in a list of this size, each of a block that starts from `low` to `high`."""
+    rng, moves = walk.rng, walk.stream.moves
+    reach = size if uniform(rng) < _FAR else _NEAR
+    longest = _LONGEST_BLOCK if uniform(rng) < _IN_BLOCKS else 1
+    swapping = uniform(rng) < _SWAPS
+    for lane in range(LANES):
+        bits, distance = below(rng, 1 << 17), below(rng, reach)  # Two bytes for lengths, and a bit for direction.
+        own = min(1 + ((bits & 255) * longest >> 8), size - 1)
+        if swapping:
+            other = min(1 + ((bits >> 8 & 255) * longest >> 8), size - own)
+            between = min(distance, size - own - other)
+        else:
+            other, between = min(1 + distance, size - own), 0
+        span, backwards = own + between + other, bits >> 16
+        start = min(max(low + below(rng, high - low) - backwards * (span - own), 0), size - span)
+        first_end = start + own + backwards * (other - own)
+        moves[START, lane], moves[FIRST_END, lane] = start, first_end
+        moves[SECOND_START, lane], moves[END, lane] = first_end + between, start + span
+
+
+@inner
+def _draw_run_moves(walk: Walk, sheet: int) -> None:
+    """The same moves on runs of components that belong to one product."""
+    tables, size, cuts, moves = walk.sheets.tables[sheet], walk.sheets.size[sheet], walk.cuts, walk.stream.moves
+    owners, previous, runs = tables[OWNER], -1, 0
+    for position, number in enumerate(tables[ORDER, :size]):
+        cuts[np.uint64(runs)] = position
+        runs += owners[number] != previous
+        previous = owners[number] + 0
+    cuts[runs] = size
+    _draw_moves(walk, runs, _FRONT, runs)
+    for field in range(len(moves)):
+        for lane in range(LANES):
+            moves[field, lane] = cuts[np.uint64(moves[field, lane])]
+
+
+@inner
+def shuffle_order(walk: Walk, sheet: int, temperature: float) -> None:
+    size, rng = walk.sheets.size[sheet], walk.rng
+    if size < 2:
+        return
+    low, high = 0, size
+    if size > 2 * _END_LENGTH and uniform(rng) < _AT_AN_END:  # A long order loses most of its time at its ends.
+        low = 0 if coin(rng) else size - _END_LENGTH
+        high = low + _END_LENGTH
+    if high - low == size > walk.sheets.product_count[sheet] > 1 and uniform(rng) < _WHOLE_RUNS:
+        _draw_run_moves(walk, sheet)
+    else:
+        _draw_moves(walk, size, low, high)
+    choose_lane(walk, sheet, temperature, 1.0 * walk.end[sheet])
+
+
+@inner
+def place_last(walk: Walk, sheet: int, length: int, temperature: float) -> None:
+    """Move the last `length` components, as a block, to one of 16 places spread over the order."""
+    size, moves = walk.sheets.size[sheet], walk.stream.moves
+    places = size - length + 1
+    for lane in range(LANES):
+        moves[START, lane] = (lane * places + below(walk.rng, places)) // LANES
+        moves[FIRST_END, lane] = moves[SECOND_START, lane] = size - length
+        moves[END, lane] = size
+    choose_lane(walk, sheet, temperature, np.inf)
+
+
+@inner
+def reinsert_product(walk: Walk, sheet: int, temperature: float) -> None:
+    """Gather one product's components, and put them back together somewhere else."""
+    sheets, end = walk.sheets, walk.end[sheet]
+    order, owners = sheets.tables[sheet, ORDER], sheets.tables[sheet, OWNER]
+    before, gathered = sheets.tables[walk.sheet_of[-1], ORDER, : sheets.size[sheet]], walk.numbers
+    copy_into(before, order[: len(before)])
+    owner, kept, taken = below(walk.rng, sheets.product_count[sheet]), 0, 0
+    for number in before:
+        order[np.uint64(kept)] = gathered[np.uint64(taken)] = number
+        is_own = owners[number] == owner
+        kept, taken = kept + 1 - is_own, taken + is_own
+    copy_into(order[kept:], gathered[:taken])
+    place_last(walk, sheet, taken, temperature)
+    if walk.end[sheet] > end - temperature * math.log(uniform(walk.rng)):
+        copy_into(order, before)
+        walk.end[sheet] = end

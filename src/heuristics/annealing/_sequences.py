@@ -1,0 +1,162 @@
+"""The annealer's working form of a solution: for each factory, a sheet with its components' times and their order.
+
+A sheet numbers its components from 0, in the order of their numbers in the shop, so that its tables stay short.
+Two spare sheets hold a trial change of factories.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...compiled._kernel import constants, inner
+from ...compiled._lanes import aligned_zeros, table_width
+from ...problem._shop import Floats, Ints, Shop
+from .._construct import step_loads
+
+# Rows of a sheet's tables. The stages follow, in the order that they are decoded.
+ORDER, OWNER, TRANSPORT, ASSEMBLY, FIRST_STAGE = range(5)
+(NO_PRODUCT,) = constants(-1)
+MOST_COMPONENTS = 2**16 - 1
+KEY_BITS = 30
+
+
+class Decoding(NamedTuple):
+    """How an order becomes a schedule. Each of the four ways reaches some schedules that the others cannot."""
+
+    mirrored: bool  # The order is that of the last stage, and time runs backwards.
+    keeps_order: bool  # The order gives priority at every stage. Otherwise it is first come, first served.
+
+
+class Plant(NamedTuple):
+    """The shop as the annealer sees it: perhaps mirrored in time, and perhaps in coarser ticks."""
+
+    machines: Ints  # [factory, stage]
+    first_component: Ints  # [product]
+    times: NDArray[np.uint16]  # [factory, component, stage]
+    transport: NDArray[np.uint16]  # [factory, product]
+    assembly: NDArray[np.uint16]  # [factory, product]
+    load: Floats  # [factory, product, step]: time per machine
+    entry_order: Ints  # [factory, component]: each product's components, as offsets, in a good order to start from
+    number_bits: int  # a key is a time, shifted by this, plus a component's number
+    mirrored: bool
+    keeps_order: bool
+    has_zeros: bool
+    has_assembly: bool
+
+
+class Sheets(NamedTuple):
+    tables: NDArray[np.uint16]  # [sheet, row, component]; OWNER is a position in `products`
+    members: Ints  # [sheet, component]: its number in the shop
+    size: Ints  # [sheet]: components
+    products: Ints  # [sheet, position], ascending
+    product_count: Ints  # [sheet]
+    factory: Ints  # [sheet]
+    load: Floats  # [sheet, step]
+    renumbered: Ints  # [component in the shop]: working space
+
+
+def coarseness(shop: Shop, makespan: int) -> float:
+    """Ticks to one unit of the annealer's time: 1, unless times must shrink to fit 16 bits and keys 30."""
+    longest = max(int(times.max()) for times in (shop.processing, shop.transport, shop.assembly))
+    room = 2 ** (KEY_BITS - shop.component_count.bit_length())
+    return max(1.0, min(longest, 2 * makespan) / (2**16 - 1), 2 * makespan / room)
+
+
+def build_plant(shop: Shop, decoding: Decoding, ticks_per_unit: float) -> Plant:
+    number_bits = shop.component_count.bit_length()
+    longest = min(2**16, 2 ** (KEY_BITS - number_bits)) - 1
+
+    def shrink(times: Ints) -> NDArray[np.uint16]:
+        return np.ascontiguousarray(np.clip(np.rint(times / ticks_per_unit), times > 0, longest), dtype=np.uint16)
+
+    stages = slice(None, None, -1 if decoding.mirrored else 1)
+    machines, processing = np.ascontiguousarray(shop.machines[:, stages]), shop.processing[:, :, stages]
+    # Palmer's rule: components whose times grow along the stages go first.
+    slope = processing @ np.linspace(1, -1, shop.stage_count)
+    ranked = np.lexsort((slope, np.broadcast_to(shop.product_of, slope.shape)))
+    return Plant(
+        machines=machines,
+        first_component=shop.first_component,
+        times=shrink(processing),
+        transport=shrink(shop.transport),
+        assembly=shrink(shop.assembly),
+        load=np.ascontiguousarray(step_loads(shop) / ticks_per_unit),
+        entry_order=np.ascontiguousarray(ranked - shop.first_component[shop.product_of]),
+        number_bits=number_bits,
+        mirrored=decoding.mirrored,
+        keeps_order=decoding.keeps_order,
+        has_zeros=bool(((processing == 0).any(axis=2) & shop.eligible[:, shop.product_of]).any()),
+        has_assembly=bool(shop.transport.any() or shop.assembly.any()),
+    )
+
+
+def new_sheets(shop: Shop) -> Sheets:
+    count, components = shop.factory_count + 2, shop.component_count
+    return Sheets(
+        tables=aligned_zeros((count, FIRST_STAGE + shop.stage_count, table_width(components)), np.uint16),
+        members=np.zeros((count, components), dtype=np.int64),
+        size=np.zeros(count, dtype=np.int64),
+        products=np.zeros((count, shop.product_count), dtype=np.int64),
+        product_count=np.zeros(count, dtype=np.int64),
+        factory=np.arange(count, dtype=np.int64),
+        load=np.zeros((count, shop.stage_count + 2)),
+        renumbered=np.zeros(components, dtype=np.int64),
+    )
+
+
+@inner
+def fill_tables(plant: Plant, sheets: Sheets, sheet: int) -> None:
+    """Fill in everything but the order, from the sheet's factory and products."""
+    factory, tables, load, members = (
+        sheets.factory[sheet],
+        sheets.tables[sheet],
+        sheets.load[sheet],
+        sheets.members[sheet],
+    )
+    times, first, renumbered = plant.times[factory], plant.first_component, sheets.renumbered
+    for step in range(len(load)):
+        load[step] = 0.0
+    size = 0
+    for owner, product in enumerate(sheets.products[sheet, : sheets.product_count[sheet]]):
+        for step, time in enumerate(plant.load[factory, product]):
+            load[step] += time
+        transport, assembly = plant.transport[factory, product], plant.assembly[factory, product]
+        for component in range(first[product], first[product + 1]):
+            members[size], renumbered[component] = component, size
+            tables[OWNER, size], tables[TRANSPORT, size], tables[ASSEMBLY, size] = owner, transport, assembly
+            size += 1
+    for stage in range(times.shape[1]):
+        row = tables[FIRST_STAGE + stage]
+        for number in range(size):
+            row[number] = times[np.uint64(members[number]), stage]
+    sheets.size[sheet] = size
+
+
+@inner
+def draft(plant: Plant, sheets: Sheets, target: int, source: int, leaving: int, arriving: int) -> None:
+    """Make `target` a copy of `source` without one product and with another, whose components go last."""
+    products, count = sheets.products[target], 0
+    for product in sheets.products[source, : sheets.product_count[source]]:
+        products[count] = product
+        count += product != leaving
+    if arriving != NO_PRODUCT:
+        position, count = count, count + 1
+        while position > 0 and products[position - 1] > arriving:
+            products[position] = products[position - 1]
+            position -= 1
+        products[position] = arriving
+    factory = sheets.factory[target] = sheets.factory[source]
+    sheets.product_count[target] = count
+    fill_tables(plant, sheets, target)
+    order, first, size = sheets.tables[target, ORDER], plant.first_component, 0
+    gone_from, gone_to = (0, 0) if leaving == NO_PRODUCT else (first[leaving], first[leaving + 1])
+    members, renumbered = sheets.members[source], sheets.renumbered
+    for number in sheets.tables[source, ORDER, : sheets.size[source]]:
+        component = members[number]
+        order[size] = renumbered[component]
+        size += (component < gone_from) | (component >= gone_to)
+    if arriving != NO_PRODUCT:
+        for offset in plant.entry_order[factory, first[arriving] : first[arriving + 1]]:
+            order[size] = renumbered[first[arriving] + offset]
+            size += 1

@@ -1,0 +1,1 @@
+"""The paper's decoder, and the searches over its encoding."""

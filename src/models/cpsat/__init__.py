@@ -1,0 +1,1 @@
+"""The CP-SAT model, solved whole or on a window of time."""

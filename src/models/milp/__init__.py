@@ -1,0 +1,1 @@
+"""The two Pyomo models, and the HiGHS driver."""

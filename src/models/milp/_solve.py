@@ -1,0 +1,82 @@
+"""Solving the two Pyomo models with HiGHS."""
+
+import math
+from itertools import product
+from types import ModuleType
+from typing import Any
+
+from ...problem._shop import Floats
+from .._task import Bound, Report, Task
+from .._trusted_range import HIGHS_RANGE, solve_in_range
+from . import _paper as _paper_milp
+from . import _tight as _tight_milp
+from ._highs import minimise, model_unit
+from ._model_data import ModelData
+from ._standard_form import StandardForm
+
+_MOST_FACTORY_CHOICES = 64
+# The start is nearly always optimal already, so looking for a better one only delays the proof.
+_NO_HEURISTICS = {
+    "mip_heuristic_effort": 0.0,
+    **{f"mip_heuristic_run_{name}": False for name in ("rins", "rens", "root_reduced_cost", "feasibility_jump")},
+}
+
+
+def solve_paper(task: Task, report: Report) -> None:
+    solve_in_range(solve_paper_at_any_size, task, report, HIGHS_RANGE, by_horizon=True)
+
+
+def solve_tight(task: Task, report: Report) -> None:
+    solve_in_range(solve_tight_at_any_size, task, report, HIGHS_RANGE)
+
+
+def solve_paper_at_any_size(task: Task, report: Report) -> None:
+    unit = model_unit(task.shop.horizon())
+    data = ModelData(task.shop, lambda ticks: ticks * unit)
+    model = _paper_milp.build(data)
+    if task.start is not None and math.prod(map(len, data.eligible.values())) <= _MOST_FACTORY_CHOICES:
+        _solve_choice_by_choice(model, data, unit, task, report)
+    else:
+        _solve(_paper_milp, model, data, unit, task, report)
+
+
+def solve_tight_at_any_size(task: Task, report: Report) -> None:
+    unit = model_unit(task.upper_bound)
+    data = ModelData(task.shop, lambda ticks: ticks * unit)
+    _solve(_tight_milp, _tight_milp.build(data, task.upper_bound), data, unit, task, report)
+
+
+def _solve(formulation: ModuleType, model: Any, data: ModelData, unit: float, task: Task, report: Report) -> None:
+    form = StandardForm(model)
+    start = None
+    if task.start is not None:
+        formulation.write_timetable(model, data, task.start)
+        start = form.values()
+
+    def on_solution(values: Floats) -> None:
+        form.assign(values)
+        report(formulation.read_timetable(model, data))
+
+    minimise(form.program, task, unit, report, on_solution, start)
+
+
+def _solve_choice_by_choice(model: Any, data: ModelData, unit: float, task: Task, report: Report) -> None:
+    """Branch on the factories first, which HiGHS cannot be told to do. Its presolve then removes most rows."""
+    form, best, bounds = StandardForm(model), task.upper_bound, list[int]()
+
+    def on_solution(values: Floats) -> None:
+        nonlocal best
+        form.assign(values)
+        report(timetable := _paper_milp.read_timetable(model, data))
+        best = min(best, timetable.makespan)
+
+    for chosen in product(*(form.columns(model.X[1, i, f] for f in data.eligible[i]) for i in data.products)):
+        if not task.seconds_left():
+            return
+        lower, found = form.program.lower.copy(), list[Any]()
+        lower[list(chosen)] = 1
+        minimise(
+            form.program._replace(lower=lower), task, unit, found.append, on_solution, None, best, **_NO_HEURISTICS
+        )
+        bounds.append(max((bound.ticks for bound in found), default=0))
+    report(Bound(min(bounds)))

@@ -1,0 +1,47 @@
+"""One searching worker's random numbers, time and evaluation budget."""
+
+import math
+import random
+from collections.abc import Iterator
+from typing import Protocol
+
+from ...compiled._random import new_rng
+from ...heuristics._machines import NEVER
+from .._run import Run
+from ._pool import Pool
+
+# A slice of this many decoded operations takes a few milliseconds.
+SLICE_OPERATIONS = 5_000_000
+
+
+class _Counter(Protocol):
+    @property
+    def evaluations(self) -> int: ...
+
+
+class Worker:
+    """Under an evaluation budget alone, nothing that it does depends on the clock or on other workers."""
+
+    def __init__(self, run: Run, pool: Pool, number: int, budget: int | None) -> None:
+        self.run, self.pool = run, pool
+        self.rng, self.choices = new_rng(run.settings.seed, number), random.Random(f"{run.settings.seed}/{number}")
+        self.budget = NEVER if budget is None else budget
+        self.deadline = math.inf
+
+    def seconds_left(self) -> float:
+        return self.deadline - self.run.elapsed()
+
+    def must_stop(self) -> bool:
+        return self.run.is_over() or self.pool.is_proven() or self.seconds_left() <= 0 or self.budget <= 0
+
+    def slices(self, counter: _Counter, evaluations: float, seconds: float = math.inf) -> Iterator[float]:
+        """The share of a phase that has gone, before each of its slices. It also keeps the accounts."""
+        began, done = self.run.elapsed(), 0.0
+        while done < 1:
+            before = counter.evaluations
+            yield done
+            self.budget -= counter.evaluations - before
+            self.run.count_evaluations(counter.evaluations - before)
+            if self.must_stop() or counter.evaluations == before:
+                return
+            done = max(counter.evaluations / max(evaluations, 1), (self.run.elapsed() - began) / max(seconds, 1e-9))
