@@ -6,6 +6,8 @@ The names in `__all__` are the whole public API. Each is imported on first use, 
 import importlib as _importlib
 import typing as _typing
 
+from ._release import RELEASE as _RELEASE
+
 if _typing.TYPE_CHECKING:
     from .formats._files import read_instance as read_instance
     from .formats._files import read_schedule as read_schedule
@@ -52,7 +54,7 @@ if _typing.TYPE_CHECKING:
     from .verify._crosscheck_report import Verdict as Verdict
     from .verify._decoder_check import Counterexample as Counterexample
 
-__version__ = "0.2.0"
+__version__ = _RELEASE
 
 _NAMES_BY_MODULE = {
     "formats._files": ["read_instance", "read_schedule", "write_instance", "write_schedule"],

@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from .. import __version__
+from .._release import RELEASE
 from ..problem._errors import DahfspError, InputError
 from . import _files, _prove, _solve, _study
 from ._common import BAD_INPUT, CHECK_FAILED, INTERRUPTED, tell
@@ -32,7 +32,7 @@ app.add_typer(_studies, name="study")
 
 def _show_version(wanted: bool) -> None:
     if wanted:
-        print(f"dahfsp {__version__}")
+        print(f"dahfsp {RELEASE}")
         raise typer.Exit
 
 
