@@ -22,9 +22,9 @@ from dahfsp import SolverError, check
 from dahfsp.models._task import Bound, Report, Task
 from dahfsp.models.bounds import _assignment
 from dahfsp.models.bounds._combinatorial import quick_bound
-from dahfsp.models.bounds._lagrangian import PriceBound
-from dahfsp.models.cpsat import _model as _cpsat
-from dahfsp.models.milp import _solve as _milp
+from dahfsp.models.bounds._lagrangian import LagrangianBound
+from dahfsp.models.cpsat import _solve as cpsat
+from dahfsp.models.milp import _solve as milp
 from dahfsp.problem._shop import Shop, build_shop
 from dahfsp.problem._timetable import Timetable, earliest_timetable, to_schedule
 
@@ -36,14 +36,14 @@ _LAGRANGIAN_SLICES = 12
 def own_bounds(task: Task, report: Report) -> None:
     report(Bound(quick := quick_bound(task.shop)))
     if quick:
-        prices = PriceBound(task.shop, quick, 2 * task.shop.horizon())
+        lagrangian = LagrangianBound(task.shop, quick, 2 * task.shop.horizon())
         for done in range(_LAGRANGIAN_SLICES):
-            prices.advance(10, done / _LAGRANGIAN_SLICES)
-        report(Bound(prices.bound))
+            lagrangian.advance(10, done / _LAGRANGIAN_SLICES)
+        report(Bound(lagrangian.bound))
 
 
 def _with_quick_bound(solver, task: Task, report: Report) -> None:
-    solver(task._replace(floor=quick_bound(task.shop)), report)
+    solver(task._replace(lower_bound=quick_bound(task.shop)), report)
 
 
 def _cold(solver, task: Task, report: Report) -> None:
@@ -52,22 +52,22 @@ def _cold(solver, task: Task, report: Report) -> None:
 
 
 def _with_full_presolve(task: Task, report: Report, for_bound: bool = False) -> None:
-    with patch.object(_cpsat, "_LARGEST_ROW_SUM", float("inf")):
-        _cpsat.solve_at_any_size(task, report, for_bound)
+    with patch.object(cpsat, "_LARGEST_ROW_SUM", float("inf")):
+        cpsat.solve_at_any_size(task, report, for_bound)
 
 
 PARTS = {
-    "cpsat": {"CP-SAT": _cpsat.solve, "CP-SAT for a bound": _cpsat.raise_bound, "Our own bounds": own_bounds},
+    "cpsat": {"CP-SAT": cpsat.solve, "CP-SAT for a bound": cpsat.raise_bound, "Our own bounds": own_bounds},
     "highs": {
-        "`milp`": _milp.solve_tight,
-        "`milp-paper`": partial(_cold, _milp.solve_paper),
+        "`milp`": milp.solve_tight,
+        "`milp-paper`": partial(_cold, milp.solve_paper),
         "Assignment MILP": partial(_with_quick_bound, _assignment.solve),
     },
     "range": {
         "CP-SAT": _with_full_presolve,
         "CP-SAT for a bound": partial(_with_full_presolve, for_bound=True),
-        "`milp`": _milp.solve_tight_at_any_size,
-        "`milp-paper`": _milp.solve_paper_at_any_size,
+        "`milp`": milp.solve_tight_at_any_size,
+        "`milp-paper`": milp.solve_paper_at_any_size,
         "Assignment MILP": partial(_with_quick_bound, _assignment.solve_at_any_size),
     },
 }

@@ -14,7 +14,7 @@ class Task(NamedTuple):
     seed: int = 0
     workers: int = 1
     start: Timetable | None = None
-    floor: int = 0  # a lower bound that is already known
+    lower_bound: int = 0  # one that is already known
 
     @property
     def upper_bound(self) -> int:

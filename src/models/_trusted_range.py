@@ -73,4 +73,4 @@ def _coarsened(task: Task, unit: int) -> Task:
         start = earliest_timetable(shop, start.factory, start.start, start.transport_start, start.assembly_start)
     # A known bound on the real shop may lie above the coarse start, and then the model would have no solution.
     coarse = task._replace(shop=shop, start=start)
-    return coarse._replace(floor=min(task.floor // unit, coarse.upper_bound))
+    return coarse._replace(lower_bound=min(task.lower_bound // unit, coarse.upper_bound))

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from ..models._size import machine_operations
 from ..problem._instance import Instance, require_instance
 from ..problem._times import Time
-from ._lagrangian import raise_price_bound, warm_up
+from ._lagrangian import raise_lagrangian_bound, warm_up
 from ._provers import Provers
 from ._run import Run
 from ._settings import DEFAULT_SECONDS, settings_for
@@ -15,7 +15,7 @@ from .auto._pool import first_timetable
 
 # Above this, CP-SAT spends the time on presolve and does not reach the assignment MILP's bound.
 _MOST_OPERATIONS_FOR_CPSAT = 1000
-_ASSIGNMENT_SHARE, _PRICE_SHARE = 0.3, 0.6
+_ASSIGNMENT_SHARE, _LAGRANGIAN_SHARE = 0.3, 0.6
 
 
 class Bounds(NamedTuple):
@@ -49,17 +49,17 @@ def _raise_bounds(run: Run) -> None:
             task = run.task(run.seconds_left() * (1 if has_second_core else _ASSIGNMENT_SHARE))
             provers.consult("assignment MILP", "models.bounds._assignment.solve", task)
 
-    def prices_then_cpsat() -> None:
+    def lagrangian_then_cpsat() -> None:
         suits_cpsat = machine_operations(run.shop) <= _MOST_OPERATIONS_FOR_CPSAT
-        raise_price_bound(run, run.seconds_left() * (_PRICE_SHARE if suits_cpsat else 1))
+        raise_lagrangian_bound(run, run.seconds_left() * (_LAGRANGIAN_SHARE if suits_cpsat else 1))
         if suits_cpsat:
             with Provers(run) as provers:
                 provers.consult(
-                    "CP-SAT", "models.cpsat._model.raise_bound", run.task(workers=max(1, run.settings.workers - 1))
+                    "CP-SAT", "models.cpsat._solve.raise_bound", run.task(workers=max(1, run.settings.workers - 1))
                 )
 
     if has_second_core:
-        run.in_parallel([assignment, prices_then_cpsat])
+        run.in_parallel([assignment, lagrangian_then_cpsat])
     else:
         assignment()
-        prices_then_cpsat()
+        lagrangian_then_cpsat()

@@ -17,7 +17,7 @@ from ..verify._crosscheck_report import CrosscheckReport
 from ..verify._decoder_check import DecoderFunction
 from ._child import Child
 from ._exact import find_warm_start
-from ._lagrangian import raise_price_bound
+from ._lagrangian import raise_lagrangian_bound
 from ._methods import method_row
 from ._run import Run, Settings
 from ._settings import DEFAULT_SECONDS, seconds_for
@@ -49,13 +49,13 @@ def crosscheck(
     for warm_up in filter(None, (method_row(method).warm_up for method in ("auto", "enumerate"))):
         started += compile_off_the_clock(warm_up)
     run = Run(instance, Settings(seconds, seed=seed), started)
-    witness = _Witnesses(run)
+    provers = _IndependentProvers(run)
     # The user's decoder is called on the user's thread, once, while the provers work.
     decoder_side = cache(partial(_try_decoder, instance, decoder or decode, seconds, seed))
-    if supervise(run, witness.gather, decoder_side):
+    if supervise(run, provers.gather, decoder_side):
         raise KeyboardInterrupt
     trials, csfla, best_decodable = decoder_side()
-    highs, cpsat, bound = witness.range("HiGHS"), witness.range("CP-SAT"), run.shop.time(witness.relaxed_bound)
+    highs, cpsat, bound = provers.range("HiGHS"), provers.range("CP-SAT"), run.shop.time(provers.relaxed_bound)
     optimum = Range(max(highs.low, cpsat.low), min(high for high in (highs.high, cpsat.high) if high is not None))
     return CrosscheckReport(
         checks=(
@@ -100,7 +100,7 @@ def _best_decodable(instance: Instance, seconds: float, seed: int) -> Range:
     return Range(result.best_decodable or 0, result.makespan)
 
 
-class _Witnesses:
+class _IndependentProvers:
     """Each prover works alone from the same start: it hears of no bound and no schedule of the others."""
 
     def __init__(self, run: Run) -> None:
@@ -115,9 +115,9 @@ class _Witnesses:
     def gather(self, run: Run) -> None:
         find_warm_start(run)
         run.incumbent.checked_schedule()
-        raise_price_bound(run, _BOUND_SHARE * run.seconds_left())
+        raise_lagrangian_bound(run, _BOUND_SHARE * run.seconds_left())
         self.relaxed_bound = max(run.incumbent.claimed_bounds.values())
-        task = run.task()._replace(floor=0)
+        task = run.task()._replace(lower_bound=0)
         assert task.start
         self._makespans = dict.fromkeys(self._bounds, task.start.makespan)
 
@@ -130,7 +130,7 @@ class _Witnesses:
                 "assignment MILP", "models.bounds._assignment.solve", run.task(_BOUND_SHARE * run.seconds_left())
             )
             if machine_operations(run.shop) <= _MOST_OPERATIONS_FOR_CPSAT:
-                self._hear("CP-SAT", "models.cpsat._model.solve", task)
+                self._hear("CP-SAT", "models.cpsat._solve.solve", task)
 
         run.in_parallel([highs, relaxation_then_cpsat])
 

@@ -6,18 +6,18 @@ from ..heuristics.paper._parameters import CsflaParameters
 from ..problem._errors import TooLargeError
 from ..problem._example import example
 from ..problem._shop import build_shop
-from . import _multi_start as _racing
+from . import _multi_start
 from ._run import Run
 
-_EVALUATIONS_FOR_A_CEILING = 30_000
+_EVALUATIONS_FOR_UPPER_BOUND = 30_000
 # Decoded operations a second, on the generous side, so that only a hopeless search is refused.
 _SPEED = 4e8
 _ALWAYS_TRIED_SECONDS = 60
 
 
 def enumerate_encodings(run: Run) -> None:
-    search = csfla(run.shop, CsflaParameters(), run.settings.seed, 0, _EVALUATIONS_FOR_A_CEILING)
-    _racing.drive(run, search, until=lambda: False)
+    search = csfla(run.shop, CsflaParameters(), run.settings.seed, 0, _EVALUATIONS_FOR_UPPER_BOUND)
+    _multi_start.drive(run, search, until=lambda: False)
     enumeration = Enumeration(run.shop, search.makespan)
     with run.halting(enumeration.halt):
         seconds = 0 if run.is_over() else enumeration.estimate_operations() / _SPEED
@@ -34,7 +34,7 @@ def enumerate_encodings(run: Run) -> None:
 
 
 def warm_up() -> None:
-    _racing.warm_up(csfla, CsflaParameters())
+    _multi_start.warm_up(csfla, CsflaParameters())
     shop = build_shop(example())
     enumeration = Enumeration(shop, shop.horizon())
     enumeration.estimate_operations()

@@ -31,9 +31,9 @@ def milp(run: Run) -> None:
 
 
 def cpsat(run: Run) -> None:
-    with Provers(run, "models.cpsat._model") as provers:
+    with Provers(run, "models.cpsat._solve") as provers:
         find_warm_start(run)
-        provers.consult("CP-SAT", "models.cpsat._model.solve", run.task())
+        provers.consult("CP-SAT", "models.cpsat._solve.solve", run.task())
     _explain_open_gap(run, "CP-SAT", run.incumbent.makespan, CPSAT_RANGE)
 
 

@@ -63,10 +63,9 @@ def _names(instance: Instance) -> tuple[list[str], list[str]]:
 def _formulation(method: str) -> Any:
     if method not in ("milp", "milp-paper"):
         raise InputError(f"the models are milp and milp-paper, not {method!r}")
-    from ..models.milp import _paper as _paper_milp
-    from ..models.milp import _tight as _tight_milp
+    from ..models.milp import _paper, _tight
 
-    return _tight_milp if method == "milp" else _paper_milp
+    return _tight if method == "milp" else _paper
 
 
 def _build(instance: Instance, method: str, products: list[str], factories: list[str]) -> Any:

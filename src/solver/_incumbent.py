@@ -45,7 +45,7 @@ class Incumbent:
     def offer(self, makespan: int, build: Callable[[], Timetable], rank: int = 0) -> bool:
         """True if this is a new best makespan. Few are ever needed whole, so a timetable is built on demand.
 
-        A tie goes to the lower rank, so that the winner of a race does not depend on timing.
+        A tie goes to the lower rank, so that the result of parallel searches does not depend on timing.
         """
         with self._lock:
             improved = self._best is None or makespan < self._best[0]

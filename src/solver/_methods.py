@@ -38,10 +38,10 @@ def _lazy(path: str) -> Callable[..., Any]:
     return lambda *arguments: getattr(import_module(module, __package__), name)(*arguments)
 
 
-def _racing(path: str, parameters: type[Parameters], is_adaptation: bool = False) -> MethodRow:
+def _paper_search(path: str, parameters: type[Parameters], is_adaptation: bool = False) -> MethodRow:
     """A search over the paper's encoding."""
     return MethodRow(
-        run=lambda run: _lazy("._multi_start.race")(run, _lazy(path)),
+        run=lambda run: _lazy("._multi_start.multi_start")(run, _lazy(path)),
         warm_up=lambda: _lazy("._multi_start.warm_up")(_lazy(path), parameters()),
         parameters=parameters,
         counts_evaluations=True,
@@ -56,7 +56,7 @@ METHODS = {
     "auto": MethodRow(
         _lazy(".auto._portfolio.auto"), _lazy(".auto._portfolio.warm_up"), counts_evaluations=True, uses_all_cores=True
     ),
-    "csfla": _racing("..heuristics.paper._csfla.csfla", CsflaParameters),
+    "csfla": _paper_search("..heuristics.paper._csfla.csfla", CsflaParameters),
     "milp": MethodRow(_lazy("._exact.milp"), _WARM_UP_SEARCH, partial(require_milp_fits, method="milp")),
     "milp-paper": MethodRow(
         _lazy("._exact.milp_paper"),
@@ -71,11 +71,11 @@ METHODS = {
         require_enumerable,
         uses_paper_encoding=True,
     ),
-    "sfla": _racing("..heuristics.paper._sfla.sfla", SflaParameters),
-    "sfla-ns1": _racing("..heuristics.paper._sfla.sfla_ns1", SflaParameters),
-    "hvns": _racing("..heuristics.paper._hvns.hvns", HvnsParameters, is_adaptation=True),
-    "idcoa": _racing("..heuristics.paper._idcoa.idcoa", IdcoaParameters, is_adaptation=True),
-    "iwoa": _racing("..heuristics.paper._iwoa.iwoa", IwoaParameters, is_adaptation=True),
+    "sfla": _paper_search("..heuristics.paper._sfla.sfla", SflaParameters),
+    "sfla-ns1": _paper_search("..heuristics.paper._sfla.sfla_ns1", SflaParameters),
+    "hvns": _paper_search("..heuristics.paper._hvns.hvns", HvnsParameters, is_adaptation=True),
+    "idcoa": _paper_search("..heuristics.paper._idcoa.idcoa", IdcoaParameters, is_adaptation=True),
+    "iwoa": _paper_search("..heuristics.paper._iwoa.iwoa", IwoaParameters, is_adaptation=True),
 }
 
 

@@ -45,16 +45,16 @@ def budget_shares(run: Run) -> list[int | None]:
     return [total // workers + (worker < total % workers) for worker in range(min(workers, total))]
 
 
-def race(run: Run, new_search: NewSearch) -> None:
+def multi_start(run: Run, new_search: NewSearch) -> None:
     """Independent searches, one for each worker."""
 
-    def compete(worker: int, budget: int | None) -> None:
+    def search_alone(worker: int, budget: int | None) -> None:
         search = new_search(run.shop, run.settings.parameters, run.settings.seed, worker, budget)
         # Under a budget a worker must not react to another's progress, or the result would depend on timing.
-        drive(run, search, run.is_settled if budget is None else lambda: search.makespan <= floor, worker)
+        drive(run, search, run.is_settled if budget is None else lambda: search.makespan <= lower_bound, worker)
 
-    floor = run.incumbent.bound
-    run.in_parallel([partial(compete, worker, budget) for worker, budget in enumerate(budget_shares(run))])
+    lower_bound = run.incumbent.bound
+    run.in_parallel([partial(search_alone, worker, budget) for worker, budget in enumerate(budget_shares(run))])
 
 
 def warm_up(new_search: NewSearch, parameters: object) -> None:

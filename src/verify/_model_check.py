@@ -4,7 +4,7 @@ from itertools import islice
 
 import numpy as np
 
-from ..models.milp import _paper as _paper_milp
+from ..models.milp import _paper
 from ..models.milp._model_data import ModelData
 from ..models.milp._standard_form import StandardForm
 from ..problem._instance import Instance
@@ -20,13 +20,13 @@ class PaperModelCheck:
         self._instance, shop = instance, build_shop(instance)
         names = [product.name for product in instance.products], [factory.name for factory in instance.factories]
         self._data = ModelData(shop, int, *names)
-        self._model = _paper_milp.build(self._data)
+        self._model = _paper.build(self._data)
         self._form = StandardForm(self._model)
 
     def fault(self, schedule: Schedule) -> str | None:
         """Why the schedule is not an optimal point of the model with its own binaries fixed, if it is not."""
         timetable = verbatim_timetable(self._instance, self._data.shop, schedule)
-        _paper_milp.write_timetable(self._model, self._data, timetable)
+        _paper.write_timetable(self._model, self._data, timetable)
         values, program, time = self._form.values(), self._form.program, self._data.shop.time
         activity = self._form.matrix @ values
         broken = np.flatnonzero((activity < program.row_lower) | (activity > program.row_upper))

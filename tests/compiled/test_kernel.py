@@ -19,13 +19,13 @@ def test_a_processor_without_wide_vectors_gives_the_same_schedule():
     script = """
 import dahfsp
 from dahfsp.compiled._random import new_rng
-from dahfsp.heuristics.annealing import _annealer as _anneal
+from dahfsp.heuristics.annealing._annealer import Annealer
 from dahfsp.heuristics import _construct
-from dahfsp.heuristics.annealing import _sequences as _sheets
+from dahfsp.heuristics.annealing._sequences import Decoding
 from dahfsp.problem._shop import build_shop
 shop = build_shop(dahfsp.generate(30, 2, 3))
 first = _construct.constructed_timetable(shop, _construct.balanced_factories(shop))
-annealer = _anneal.Annealer(shop, first, _sheets.Decoding(True, False), new_rng(0))
+annealer = Annealer(shop, first, Decoding(True, False), new_rng(0))
 annealer.advance(50_000, 0.05)
 print(annealer.estimate, annealer.factories)
 """

@@ -22,7 +22,7 @@ DECODINGS = [Decoding(mirrored, keeps_order) for mirrored in (False, True) for k
 def annealed(instance, decoding, evaluations=3000):
     shop = build_shop(instance)
     annealer = Annealer(shop, constructed_timetable(shop, balanced_factories(shop)), decoding, new_rng(0))
-    annealer.advance(evaluations, heat=0.2)
+    annealer.advance(evaluations, temperature=0.2)
     return shop, annealer
 
 
@@ -54,10 +54,12 @@ def plain_end(shop, factory, order, decoding):
 
 
 def assert_ends_are_true(shop, annealer, decoding):
-    walk = annealer._walk
-    for factory, sheet in enumerate(walk.sheet_of[:-2]):
-        order = walk.sheets.members[sheet, walk.sheets.tables[sheet, ORDER, : walk.sheets.size[sheet]]].tolist()
-        assert walk.end[sheet] == plain_end(shop, factory, order, decoding)
+    state = annealer._state
+    for factory, sequence in enumerate(state.sequence_of[:-2]):
+        order = state.sequences.members[
+            sequence, state.sequences.tables[sequence, ORDER, : state.sequences.size[sequence]]
+        ].tolist()
+        assert state.end[sequence] == plain_end(shop, factory, order, decoding)
 
 
 @given(instances(st.integers(1, 30), components=4, machines=8), st.sampled_from(DECODINGS))

@@ -23,8 +23,8 @@ def test_it_equals_brute_force(instance):
     shop = build_shop(instance)
     choices = product(*map(shop.factories, range(shop.product_count)))
     best = min(oracle.decode(instance, f, order) for f in choices for order in permutations(range(shop.product_count)))
-    for ceiling in (shop.horizon(), shop.ticks(best)):
-        assert shop.time(Enumeration(shop, ceiling).run().makespan) == best
+    for upper_bound in (shop.horizon(), shop.ticks(best)):
+        assert shop.time(Enumeration(shop, upper_bound).run().makespan) == best
 
 
 @pytest.mark.parametrize(

@@ -49,11 +49,13 @@ def test_every_frog_stays_true_through_the_generations(name):
     shop = build_shop(instance)
     search = csfla(shop, CsflaParameters(), seed=0, stream=0, budget=None)
     search.advance(12)
-    pond, colony = search.pond, search.state
-    assert sorted(colony.memeplexes.ravel()) == sorted(colony.population)
-    for frog in [GBEST, *colony.population, *colony.elite, *colony.memory[: pond.tally[MEMORY_SIZE]]]:
-        assert shop.time(pond.makespan[frog]) == oracle.decode(instance, pond.factories[frog], pond.order[frog])
-    assert pond.makespan[GBEST] == pond.makespan[colony.elite].min()
+    population, state = search.population, search.state
+    assert sorted(state.memeplexes.ravel()) == sorted(state.members)
+    for frog in [GBEST, *state.members, *state.elite, *state.memory[: population.counters[MEMORY_SIZE]]]:
+        assert shop.time(population.makespan[frog]) == oracle.decode(
+            instance, population.factories[frog], population.order[frog]
+        )
+    assert population.makespan[GBEST] == population.makespan[state.elite].min()
 
 
 def test_sfla_accepts_a_random_frog_only_if_it_is_better():
@@ -61,16 +63,16 @@ def test_sfla_accepts_a_random_frog_only_if_it_is_better():
     shop = build_shop(instance)
     search = sfla(shop, SflaParameters(population=2, memeplexes=1, searches=1), seed=0, stream=0, budget=None)
     search.advance(1)
-    pond, frogs, accepted, children = search.pond, search.state.population.copy(), 0, set()
+    population, frogs, accepted, children = search.population, search.state.members.copy(), 0, set()
     for _ in range(300):
-        before, evaluations = pond.makespan[frogs].min(), search.evaluations
+        before, evaluations = population.makespan[frogs].min(), search.evaluations
         search.advance(1)
         if search.evaluations == evaluations + 3:  # Both global searches failed.
-            child = pond.makespan[CHILD]
-            assert shop.time(child) == oracle.decode(instance, pond.factories[CHILD], pond.order[CHILD])
-            assert pond.makespan[frogs].min() == min(before, child)
+            child = population.makespan[CHILD]
+            assert shop.time(child) == oracle.decode(instance, population.factories[CHILD], population.order[CHILD])
+            assert population.makespan[frogs].min() == min(before, child)
             accepted += child < before
-            children.add(tuple(pond.order[CHILD]))
+            children.add(tuple(population.order[CHILD]))
     assert accepted
     assert len(children) > 280
 
@@ -80,7 +82,7 @@ def test_slicing_changes_nothing():
     whole.advance(9)
     for _ in range(9):
         sliced.advance(1)
-    assert np.array_equal(whole.pond.order, sliced.pond.order)
+    assert np.array_equal(whole.population.order, sliced.population.order)
 
 
 def test_searches_are_shared_by_the_papers_formulas():

@@ -12,13 +12,12 @@ from dahfsp.heuristics._construct import balanced_factories, constructed_timetab
 from dahfsp.models._task import Bound, Task
 from dahfsp.models.bounds import _assignment
 from dahfsp.models.bounds._combinatorial import quick_bound, quick_bounds
-from dahfsp.models.bounds._lagrangian import PriceBound
-from dahfsp.models.cpsat import _lns as _neighbourhood
-from dahfsp.models.cpsat import _model as _cpsat
-from dahfsp.models.milp import _highs
-from dahfsp.models.milp import _paper as _paper_milp
-from dahfsp.models.milp import _solve as _milp
-from dahfsp.models.milp import _tight as _tight_milp
+from dahfsp.models.bounds._lagrangian import LagrangianBound
+from dahfsp.models.cpsat import _lns
+from dahfsp.models.cpsat import _solve as cpsat
+from dahfsp.models.cpsat._model import ShopModel
+from dahfsp.models.milp import _highs, _paper, _tight
+from dahfsp.models.milp import _solve as milp
 from dahfsp.models.milp._model_data import ModelData
 from dahfsp.models.milp._standard_form import StandardForm
 from dahfsp.problem._shop import build_shop
@@ -42,7 +41,7 @@ def findings(solver, shop, **task):
 
 @pytest.mark.parametrize("name", TOYS)
 def test_cpsat_proves_the_toys(name):
-    assert findings(_cpsat.solve, build_shop(toy(name))) == (TOYS[name][0],) * 2
+    assert findings(cpsat.solve, build_shop(toy(name))) == (TOYS[name][0],) * 2
 
 
 @pytest.mark.parametrize("method", ["milp", "milp-paper", "cpsat"])
@@ -56,36 +55,38 @@ def test_an_exact_method_proves_in_the_users_unit(method):
 @given(ANY_TIMES.flatmap(lambda times: instances(times, products=4, components=2, stages=2)))
 def test_the_three_models_agree(instance):
     shop = build_shop(instance)
-    optimum, bound = findings(_cpsat.solve, shop)
+    optimum, bound = findings(cpsat.solve, shop)
     assert optimum == bound
-    assert findings(_cpsat.solve, shop, start=rough_start(shop), floor=quick_bound(shop)) == (optimum, optimum)
-    assert findings(_milp.solve_tight, shop, start=rough_start(shop)) == (optimum, optimum)
-    assert findings(_milp.solve_paper, shop) == (optimum, optimum)
+    assert findings(cpsat.solve, shop, start=rough_start(shop), lower_bound=quick_bound(shop)) == (optimum, optimum)
+    assert findings(milp.solve_tight, shop, start=rough_start(shop)) == (optimum, optimum)
+    assert findings(milp.solve_paper, shop) == (optimum, optimum)
 
 
 @settings(max_examples=120)
 @given(ANY_TIMES.flatmap(lambda times: instances(times, machines=4)))
 def test_no_bound_exceeds_the_optimum(instance):
     shop = build_shop(instance)
-    optimum, _ = findings(_cpsat.solve, shop)
+    optimum, _ = findings(cpsat.solve, shop)
     assert max(quick_bounds(shop).values()) <= optimum
-    assert findings(_assignment.solve, shop, floor=quick_bound(shop))[1] <= optimum
+    assert findings(_assignment.solve, shop, lower_bound=quick_bound(shop))[1] <= optimum
     if optimum:
-        assert price_bound(shop) <= optimum
+        assert lagrangian_bound(shop) <= optimum
 
 
-def price_bound(shop, slices=60):
-    prices = PriceBound(shop, quick_bound(shop), 2 * shop.horizon())
+def lagrangian_bound(shop, slices=60):
+    lagrangian = LagrangianBound(shop, quick_bound(shop), 2 * shop.horizon())
     for done in range(slices):
-        prices.advance(10, done / slices)
-    return prices.bound
+        lagrangian.advance(10, done / slices)
+    return lagrangian.bound
 
 
 @pytest.mark.parametrize("name", TOYS)
 def test_the_bounds_on_the_toys_are_valid_and_beat_the_quick_ones(name):
     shop, optimum = build_shop(toy(name)), TOYS[name][0]
-    assert quick_bound(shop) < price_bound(shop) <= optimum or quick_bound(shop) == price_bound(shop) == optimum
-    assert quick_bound(shop) <= findings(_assignment.solve, shop, floor=quick_bound(shop))[1] <= optimum
+    assert (
+        quick_bound(shop) < lagrangian_bound(shop) <= optimum or quick_bound(shop) == lagrangian_bound(shop) == optimum
+    )
+    assert quick_bound(shop) <= findings(_assignment.solve, shop, lower_bound=quick_bound(shop))[1] <= optimum
 
 
 def test_identical_factories_take_a_hint_under_any_numbering():
@@ -95,14 +96,14 @@ def test_identical_factories_take_a_hint_under_any_numbering():
     instance = dahfsp.Instance([dahfsp.Factory(name, [1, 2]) for name in names], products)
     shop = build_shop(instance)
     start = constructed_timetable(shop, 2 - balanced_factories(shop))
-    shop_model = _cpsat.ShopModel(shop, 0, start.makespan)
+    shop_model = ShopModel(shop, 0, start.makespan)
     shop_model.hint(start)
-    solver = _cpsat.new_solver(Task(shop, math.inf))
+    solver = cpsat.new_solver(Task(shop, math.inf))
     solver.parameters.fix_variables_to_their_hinted_value = True
     assert solver.status_name(solver.solve(shop_model.model)) == "OPTIMAL"
 
 
-@pytest.mark.parametrize("formulation", [_tight_milp, _paper_milp])
+@pytest.mark.parametrize("formulation", [_tight, _paper])
 def test_highs_accepts_the_start(formulation):
     shop = build_shop(toy("5x2x2-ind-2"))
     start, data = rough_start(shop), ModelData(shop, int)
@@ -126,7 +127,7 @@ def test_neighbourhoods_improve_a_rough_schedule():
     shop = build_shop(instance)
     timetables = [rough_start(shop)]
     for seed in range(6):
-        _neighbourhood.improve(Task(shop, math.inf, seed, start=timetables[-1]), timetables.append)
+        _lns.improve(Task(shop, math.inf, seed, start=timetables[-1]), timetables.append)
     assert timetables[-1].makespan < timetables[0].makespan
     assert dahfsp.check(instance, to_schedule(instance, shop, timetables[-1])).ok
 

@@ -11,8 +11,8 @@ from benchmarks.tiny import MOST_DIGITS, tiny_instance
 from dahfsp import Factory, Instance, Product, Times
 from dahfsp.heuristics._construct import balanced_factories, constructed_timetable
 from dahfsp.models._task import Bound, Task
-from dahfsp.models.cpsat import _model as _cpsat
-from dahfsp.models.milp import _solve as _milp
+from dahfsp.models.cpsat import _solve as cpsat
+from dahfsp.models.milp import _solve as milp
 from dahfsp.problem._shop import build_shop
 from dahfsp.verify._model_check import PaperModelCheck
 from tests.support import DATA
@@ -61,7 +61,7 @@ def test_lower_bound_stays_below_the_optimum():
 
 @pytest.mark.parametrize(
     ("name", "prover", "best"),
-    [("bound-one-tick-high", _cpsat.raise_bound, 3303147549), ("highs-bound-high", _milp.solve_tight, 1000000021)],
+    [("bound-one-tick-high", cpsat.raise_bound, 3303147549), ("highs-bound-high", milp.solve_tight, 1000000021)],
 )
 def test_a_bound_from_the_constructed_schedule_is_close_and_valid(name, prover, best):
     shop, found = build_shop(fault(name)), []
@@ -76,7 +76,7 @@ def test_highs_does_not_call_a_feasible_model_infeasible(method):
     assert not any("failed" in note or "fault" in note for note in result.notes)
 
 
-@pytest.mark.parametrize("prover", [_cpsat.solve, _milp.solve_tight, _milp.solve_paper])
+@pytest.mark.parametrize("prover", [cpsat.solve, milp.solve_tight, milp.solve_paper])
 def test_a_huge_time_in_a_useless_factory_does_not_cost_the_proof(prover):
     times = {"Near": Times([[3, 5], [4, 1]], 2, 7), "Far": Times([[10**11, 1], [1, 1]], 1, 1)}
     instance = Instance([Factory(name, [1, 1]) for name in times], [Product(name, times) for name in "AB"])

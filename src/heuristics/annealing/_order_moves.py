@@ -10,7 +10,7 @@ from ...compiled._lanes import LANES
 from ...compiled._random import below, coin, uniform
 from ._batch_decoder import END, FIRST_END, SECOND_START, START
 from ._sequences import ORDER, OWNER
-from ._state import Walk, choose_lane
+from ._state import AnnealingState, choose_lane
 
 # Shares of the shuffles.
 _AT_AN_END, _WHOLE_RUNS, _FAR, _IN_BLOCKS, _SWAPS = 0.3, 0.45, 0.22, 0.2, 0.33
@@ -19,9 +19,9 @@ _END_LENGTH, _NEAR, _LONGEST_BLOCK = 12, 6, 5
 
 
 @inner
-def _draw_moves(walk: Walk, size: int, low: int, high: int) -> None:
+def _draw_moves(state: AnnealingState, size: int, low: int, high: int) -> None:
     """Insertions or swaps in a list of this size, each of a block that starts from `low` to `high`."""
-    rng, moves = walk.rng, walk.stream.moves
+    rng, moves = state.rng, state.decoder.moves
     reach = size if uniform(rng) < _FAR else _NEAR
     longest = _LONGEST_BLOCK if uniform(rng) < _IN_BLOCKS else 1
     swapping = uniform(rng) < _SWAPS
@@ -41,63 +41,68 @@ def _draw_moves(walk: Walk, size: int, low: int, high: int) -> None:
 
 
 @inner
-def _draw_run_moves(walk: Walk, sheet: int) -> None:
+def _draw_run_moves(state: AnnealingState, sequence: int) -> None:
     """The same moves on runs of components that belong to one product."""
-    tables, size, cuts, moves = walk.sheets.tables[sheet], walk.sheets.size[sheet], walk.cuts, walk.stream.moves
+    tables, size, cuts, moves = (
+        state.sequences.tables[sequence],
+        state.sequences.size[sequence],
+        state.cuts,
+        state.decoder.moves,
+    )
     owners, previous, runs = tables[OWNER], -1, 0
     for position, number in enumerate(tables[ORDER, :size]):
         cuts[np.uint64(runs)] = position
         runs += owners[number] != previous
         previous = owners[number] + 0
     cuts[runs] = size
-    _draw_moves(walk, runs, _FRONT, runs)
+    _draw_moves(state, runs, _FRONT, runs)
     for field in range(len(moves)):
         for lane in range(LANES):
             moves[field, lane] = cuts[np.uint64(moves[field, lane])]
 
 
 @inner
-def shuffle_order(walk: Walk, sheet: int, temperature: float) -> None:
-    size, rng = walk.sheets.size[sheet], walk.rng
+def shuffle_order(state: AnnealingState, sequence: int, temperature: float) -> None:
+    size, rng = state.sequences.size[sequence], state.rng
     if size < 2:
         return
     low, high = 0, size
     if size > 2 * _END_LENGTH and uniform(rng) < _AT_AN_END:  # A long order loses most of its time at its ends.
         low = 0 if coin(rng) else size - _END_LENGTH
         high = low + _END_LENGTH
-    if high - low == size > walk.sheets.product_count[sheet] > 1 and uniform(rng) < _WHOLE_RUNS:
-        _draw_run_moves(walk, sheet)
+    if high - low == size > state.sequences.product_count[sequence] > 1 and uniform(rng) < _WHOLE_RUNS:
+        _draw_run_moves(state, sequence)
     else:
-        _draw_moves(walk, size, low, high)
-    choose_lane(walk, sheet, temperature, 1.0 * walk.end[sheet])
+        _draw_moves(state, size, low, high)
+    choose_lane(state, sequence, temperature, 1.0 * state.end[sequence])
 
 
 @inner
-def place_last(walk: Walk, sheet: int, length: int, temperature: float) -> None:
+def place_last(state: AnnealingState, sequence: int, length: int, temperature: float) -> None:
     """Move the last `length` components, as a block, to one of 16 places spread over the order."""
-    size, moves = walk.sheets.size[sheet], walk.stream.moves
+    size, moves = state.sequences.size[sequence], state.decoder.moves
     places = size - length + 1
     for lane in range(LANES):
-        moves[START, lane] = (lane * places + below(walk.rng, places)) // LANES
+        moves[START, lane] = (lane * places + below(state.rng, places)) // LANES
         moves[FIRST_END, lane] = moves[SECOND_START, lane] = size - length
         moves[END, lane] = size
-    choose_lane(walk, sheet, temperature, np.inf)
+    choose_lane(state, sequence, temperature, np.inf)
 
 
 @inner
-def reinsert_product(walk: Walk, sheet: int, temperature: float) -> None:
+def reinsert_product(state: AnnealingState, sequence: int, temperature: float) -> None:
     """Gather one product's components, and put them back together somewhere else."""
-    sheets, end = walk.sheets, walk.end[sheet]
-    order, owners = sheets.tables[sheet, ORDER], sheets.tables[sheet, OWNER]
-    before, gathered = sheets.tables[walk.sheet_of[-1], ORDER, : sheets.size[sheet]], walk.numbers
+    sequences, end = state.sequences, state.end[sequence]
+    order, owners = sequences.tables[sequence, ORDER], sequences.tables[sequence, OWNER]
+    before, gathered = sequences.tables[state.sequence_of[-1], ORDER, : sequences.size[sequence]], state.numbers
     copy_into(before, order[: len(before)])
-    owner, kept, taken = below(walk.rng, sheets.product_count[sheet]), 0, 0
+    owner, kept, taken = below(state.rng, sequences.product_count[sequence]), 0, 0
     for number in before:
         order[np.uint64(kept)] = gathered[np.uint64(taken)] = number
         is_own = owners[number] == owner
         kept, taken = kept + 1 - is_own, taken + is_own
     copy_into(order[kept:], gathered[:taken])
-    place_last(walk, sheet, taken, temperature)
-    if walk.end[sheet] > end - temperature * math.log(uniform(walk.rng)):
+    place_last(state, sequence, taken, temperature)
+    if state.end[sequence] > end - temperature * math.log(uniform(state.rng)):
         copy_into(order, before)
-        walk.end[sheet] = end
+        state.end[sequence] = end

@@ -23,7 +23,7 @@ _EVALUATIONS, _BUDGET, _BEST = range(3)
 _WIDE_WINDOWS, _MOVES_PER_COMPONENT, _MOST_MOVES, _REACH_PER_MACHINE = 0.55, 0.3, 100, 3
 
 
-class _Floor(NamedTuple):
+class _PolishState(NamedTuple):
     machines: Ints  # [stage]
     times: Ints  # [stage, component]
     product_of: Ints  # [component]
@@ -36,7 +36,7 @@ class _Floor(NamedTuple):
     product_order: Ints
     best_ends: Ints  # [stage, component]
     best_product_order: Ints
-    tally: Ints
+    counters: Ints
     rng: Rng
     # Working space.
     moved: Ints  # [stage, 2]
@@ -46,76 +46,76 @@ class _Floor(NamedTuple):
 
 
 @inlined
-def _may_evaluate(floor: _Floor) -> bool:
-    allowed: bool = floor.tally[_EVALUATIONS] < floor.tally[_BUDGET]
-    floor.tally[_EVALUATIONS] += allowed
+def _may_evaluate(state: _PolishState) -> bool:
+    allowed: bool = state.counters[_EVALUATIONS] < state.counters[_BUDGET]
+    state.counters[_EVALUATIONS] += allowed
     return allowed
 
 
 @inner
-def _accepts(floor: _Floor, makespan: int, new_makespan: int, temperature: float) -> bool:
+def _accepts(state: _PolishState, makespan: int, new_makespan: int, temperature: float) -> bool:
     """A record is written down only between sweeps, so until then nothing may undo it."""
     if new_makespan <= makespan:
         return True
-    return makespan >= floor.tally[_BEST] and new_makespan <= makespan - temperature * math.log(uniform(floor.rng))
+    return makespan >= state.counters[_BEST] and new_makespan <= makespan - temperature * math.log(uniform(state.rng))
 
 
 @inner
-def _assembly_end(floor: _Floor, finished: Ints) -> int:
+def _assembly_end(state: _PolishState, finished: Ints) -> int:
     transport_free = assembly_free = end = 0
-    for product in floor.product_order:
-        transport_free, arrived = book_single(transport_free, finished[product], floor.transport[product])
-        assembly_free, assembled = book_single(assembly_free, arrived, floor.assembly[product])
+    for product in state.product_order:
+        transport_free, arrived = book_single(transport_free, finished[product], state.transport[product])
+        assembly_free, assembled = book_single(assembly_free, arrived, state.assembly[product])
         end = larger(end, assembled)
     return end
 
 
 @inner
-def _search_products(floor: _Floor, temperature: float) -> None:
+def _search_products(state: _PolishState, temperature: float) -> None:
     """After a forward sweep: reorder transport and assembly, keep a record, and set out the backward sweep's start."""
-    finished, order = floor.by_product, floor.product_order
+    finished, order = state.by_product, state.product_order
     for product in order:
         finished[product] = 0
-    for component, product in enumerate(floor.product_of):
-        finished[product] = larger(finished[product], floor.ends[_FORWARDS, -2, component])
-    makespan = _assembly_end(floor, finished)
+    for component, product in enumerate(state.product_of):
+        finished[product] = larger(finished[product], state.ends[_FORWARDS, -2, component])
+    makespan = _assembly_end(state, finished)
     for _ in range(min(len(order), _MOST_MOVES)):
-        source = below(floor.rng, len(order))
-        target = min(max(source + below(floor.rng, 5) - 2, 0), len(order) - 1)
-        if _may_evaluate(floor):
+        source = below(state.rng, len(order))
+        target = min(max(source + below(state.rng, 5) - 2, 0), len(order) - 1)
+        if _may_evaluate(state):
             move_item(order, source, target)
-            new_makespan = _assembly_end(floor, finished)
-            if _accepts(floor, makespan, new_makespan, temperature):
+            new_makespan = _assembly_end(state, finished)
+            if _accepts(state, makespan, new_makespan, temperature):
                 makespan = new_makespan
             else:
                 move_item(order, target, source)
-    if makespan < floor.tally[_BEST]:
-        floor.tally[_BEST] = makespan
-        copy_into(floor.best_product_order, order)
-        for stage in range(len(floor.machines)):
-            copy_into(floor.best_ends[stage], floor.ends[_FORWARDS, 1 + stage])
+    if makespan < state.counters[_BEST]:
+        state.counters[_BEST] = makespan
+        copy_into(state.best_product_order, order)
+        for stage in range(len(state.machines)):
+            copy_into(state.best_ends[stage], state.ends[_FORWARDS, 1 + stage])
     transport_free = assembly_free = 0
     for product in order[::-1]:
-        assembly_free, assembled = book_single(assembly_free, 0, floor.assembly[product])
-        transport_free, finished[product] = book_single(transport_free, assembled, floor.transport[product])
-    for component, product in enumerate(floor.product_of):
-        floor.ends[_BACKWARDS, -1, component] = finished[product]
+        assembly_free, assembled = book_single(assembly_free, 0, state.assembly[product])
+        transport_free, finished[product] = book_single(transport_free, assembled, state.transport[product])
+    for component, product in enumerate(state.product_of):
+        state.ends[_BACKWARDS, -1, component] = finished[product]
 
 
 @inner
-def _decode_window(floor: _Floor, direction: int, first: int, beyond: int) -> int:
+def _decode_window(state: _PolishState, direction: int, first: int, beyond: int) -> int:
     """Write the ends of the stages from `first` up to `beyond`, and return the makespan that they lead to."""
-    step, ends = 1 - 2 * direction, floor.ends[direction]
+    step, ends = 1 - 2 * direction, state.ends[direction]
     for stage in range(first, beyond, step):
         serve(
-            floor.order[stage],
-            floor.times[stage],
+            state.order[stage],
+            state.times[stage],
             ends[1 + stage - step],
             ends[1 + stage],
-            floor.machines[stage],
-            floor.free,
+            state.machines[stage],
+            state.free,
         )
-    reached, tails = ends[1 + beyond - step], floor.ends[1 - direction, 1 + beyond]
+    reached, tails = ends[1 + beyond - step], state.ends[1 - direction, 1 + beyond]
     makespan = 0
     for component in range(len(tails)):
         makespan = max(makespan, reached[component] + tails[component])
@@ -123,13 +123,13 @@ def _decode_window(floor: _Floor, direction: int, first: int, beyond: int) -> in
 
 
 @inner
-def _turn_around(floor: _Floor, direction: int, stage: int) -> None:
+def _turn_around(state: _PolishState, direction: int, stage: int) -> None:
     """Order the stage by latest start, which loses nothing of the schedule that the opposite sweep left."""
-    order, latest_start = floor.order[stage], floor.by_component
+    order, latest_start = state.order[stage], state.by_component
     for position in range(len(order) // 2):
         order[position], order[-1 - position] = order[-1 - position], order[position]
     for component in range(len(order)):
-        latest_start[component] = -floor.ends[1 - direction, 1 + stage, component]
+        latest_start[component] = -state.ends[1 - direction, 1 + stage, component]
     sort_by(order, latest_start)
 
 
@@ -150,47 +150,47 @@ def _shift(order: Ints, source: int, target: int, swapping: bool) -> None:
 
 
 @inner
-def _search_window(floor: _Floor, direction: int, first: int, beyond: int, temperature: float) -> None:
+def _search_window(state: _PolishState, direction: int, first: int, beyond: int, temperature: float) -> None:
     """A move lets one component overtake another, at every stage of the window where it has not yet."""
-    rng, size, moved, step = floor.rng, len(floor.product_of), floor.moved, 1 - 2 * direction
+    rng, size, moved, step = state.rng, len(state.product_of), state.moved, 1 - 2 * direction
     for stage in range(first, beyond, step):
-        _turn_around(floor, direction, stage)
-    makespan = _decode_window(floor, direction, first, beyond)
+        _turn_around(state, direction, stage)
+    makespan = _decode_window(state, direction, first, beyond)
     for _ in range(min(1 + int(_MOVES_PER_COMPONENT * size), _MOST_MOVES)):
         stage, source = first + step * below(rng, abs(beyond - first)), below(rng, size)
-        distance = 1 + below(rng, 1 + below(rng, _REACH_PER_MACHINE * floor.machines[stage]))
+        distance = 1 + below(rng, 1 + below(rng, _REACH_PER_MACHINE * state.machines[stage]))
         target = source + distance if coin(rng) else source - distance
-        if not (0 <= target < size and _may_evaluate(floor)):
+        if not (0 <= target < size and _may_evaluate(state)):
             continue
-        one, other, swapping = floor.order[stage, source], floor.order[stage, target], coin(rng)
+        one, other, swapping = state.order[stage, source], state.order[stage, target], coin(rng)
         for stage in range(first, beyond, step):
-            here, there = _position(floor.order[stage], one), _position(floor.order[stage], other)
+            here, there = _position(state.order[stage], one), _position(state.order[stage], other)
             moved[stage, 0], moved[stage, 1] = here, there if (here < there) == (source < target) else here
-            _shift(floor.order[stage], moved[stage, 0], moved[stage, 1], swapping)
-        new_makespan = _decode_window(floor, direction, first, beyond)
-        if _accepts(floor, makespan, new_makespan, temperature):
+            _shift(state.order[stage], moved[stage, 0], moved[stage, 1], swapping)
+        new_makespan = _decode_window(state, direction, first, beyond)
+        if _accepts(state, makespan, new_makespan, temperature):
             makespan = new_makespan
         else:
             for stage in range(first, beyond, step):
-                _shift(floor.order[stage], moved[stage, 1], moved[stage, 0], swapping)
-    _decode_window(floor, direction, first, beyond)
+                _shift(state.order[stage], moved[stage, 1], moved[stage, 0], swapping)
+    _decode_window(state, direction, first, beyond)
 
 
 @kernel
-def _sweep(arrays: _Floor, sweeps: int, temperature: float) -> None:
-    floor = by_reference(arrays)
-    stages = len(floor.machines)
-    if floor.tally[_BEST] == NEVER:
-        _search_products(floor, temperature)
+def _sweep(arrays: _PolishState, sweeps: int, temperature: float) -> None:
+    state = by_reference(arrays)
+    stages = len(state.machines)
+    if state.counters[_BEST] == NEVER:
+        _search_products(state, temperature)
     for _ in range(sweeps):
         for direction in (_BACKWARDS, _FORWARDS):
             done = 0
             while done < stages:
-                width = 1 + below(floor.rng, stages - done) if uniform(floor.rng) < _WIDE_WINDOWS else 1
+                width = 1 + below(state.rng, stages - done) if uniform(state.rng) < _WIDE_WINDOWS else 1
                 first = stages - 1 - done if direction == _BACKWARDS else done
-                _search_window(floor, direction, first, first + width * (1 - 2 * direction), temperature)
+                _search_window(state, direction, first, first + width * (1 - 2 * direction), temperature)
                 done += width
-        _search_products(floor, temperature)
+        _search_products(state, temperature)
 
 
 class Polisher:
@@ -201,7 +201,7 @@ class Polisher:
         ends = np.zeros((2, shop.stage_count + 2, shop.component_count), dtype=np.int64)
         ends[_FORWARDS, 1:-1] = start.start.T + times
         self._shop, self._factory = shop, start.factory
-        self._floor = _Floor(
+        self._state = _PolishState(
             machines=shop.machines[0],
             times=times,
             product_of=shop.product_of,
@@ -212,7 +212,7 @@ class Polisher:
             product_order=np.argsort(start.transport_start + shop.transport[0], kind="stable"),
             best_ends=np.zeros_like(times),
             best_product_order=np.zeros_like(start.factory),
-            tally=np.array([0, budget, NEVER], dtype=np.int64),
+            counters=np.array([0, budget, NEVER], dtype=np.int64),
             rng=rng,
             moved=np.zeros((shop.stage_count, 2), dtype=np.int64),
             by_component=np.zeros_like(shop.product_of),
@@ -222,16 +222,16 @@ class Polisher:
 
     @property
     def evaluations(self) -> int:
-        return int(self._floor.tally[_EVALUATIONS])
+        return int(self._state.counters[_EVALUATIONS])
 
     @property
     def makespan(self) -> int:
-        return int(self._floor.tally[_BEST])
+        return int(self._state.counters[_BEST])
 
     def advance(self, sweeps: int, temperature: float) -> None:
-        _sweep(self._floor, sweeps, temperature)
+        _sweep(self._state, sweeps, temperature)
 
     def timetable(self) -> Timetable:
-        floor = self._floor
-        rank = np.argsort(floor.best_product_order)
-        return earliest_timetable(self._shop, self._factory, (floor.best_ends - floor.times).T, rank, rank)
+        state = self._state
+        rank = np.argsort(state.best_product_order)
+        return earliest_timetable(self._shop, self._factory, (state.best_ends - state.times).T, rank, rank)

@@ -1,7 +1,7 @@
-"""The annealer's working form of a solution: for each factory, a sheet with its components' times and their order.
+"""The annealer's working form of a solution: for each factory, a sequence of components with their times.
 
-A sheet numbers its components from 0, in the order of their numbers in the shop, so that its tables stay short.
-Two spare sheets hold a trial change of factories.
+A sequence numbers its components from 0, in the order of their numbers in the shop, so that its tables stay short.
+Two spare sequences hold a trial change of factories.
 """
 
 from typing import NamedTuple
@@ -14,7 +14,7 @@ from ...compiled._lanes import aligned_zeros, table_width
 from ...problem._shop import Floats, Ints, Shop
 from .._construct import step_loads
 
-# Rows of a sheet's tables. The stages follow, in the order that they are decoded.
+# Rows of a sequence's tables. The stages follow, in the order that they are decoded.
 ORDER, OWNER, TRANSPORT, ASSEMBLY, FIRST_STAGE = range(5)
 (NO_PRODUCT,) = constants(-1)
 MOST_COMPONENTS = 2**16 - 1
@@ -28,7 +28,7 @@ class Decoding(NamedTuple):
     keeps_order: bool  # The order gives priority at every stage. Otherwise it is first come, first served.
 
 
-class Plant(NamedTuple):
+class ScaledShop(NamedTuple):
     """The shop as the annealer sees it: perhaps mirrored in time, and perhaps in coarser ticks."""
 
     machines: Ints  # [factory, stage]
@@ -45,14 +45,14 @@ class Plant(NamedTuple):
     has_assembly: bool
 
 
-class Sheets(NamedTuple):
-    tables: NDArray[np.uint16]  # [sheet, row, component]; OWNER is a position in `products`
-    members: Ints  # [sheet, component]: its number in the shop
-    size: Ints  # [sheet]: components
-    products: Ints  # [sheet, position], ascending
-    product_count: Ints  # [sheet]
-    factory: Ints  # [sheet]
-    load: Floats  # [sheet, step]
+class FactorySequences(NamedTuple):
+    tables: NDArray[np.uint16]  # [sequence, row, component]; OWNER is a position in `products`
+    members: Ints  # [sequence, component]: its number in the shop
+    size: Ints  # [sequence]: components
+    products: Ints  # [sequence, position], ascending
+    product_count: Ints  # [sequence]
+    factory: Ints  # [sequence]
+    load: Floats  # [sequence, step]
     renumbered: Ints  # [component in the shop]: working space
 
 
@@ -63,7 +63,7 @@ def coarseness(shop: Shop, makespan: int) -> float:
     return max(1.0, min(longest, 2 * makespan) / (2**16 - 1), 2 * makespan / room)
 
 
-def build_plant(shop: Shop, decoding: Decoding, ticks_per_unit: float) -> Plant:
+def scale_shop(shop: Shop, decoding: Decoding, ticks_per_unit: float) -> ScaledShop:
     number_bits = shop.component_count.bit_length()
     longest = min(2**16, 2 ** (KEY_BITS - number_bits)) - 1
 
@@ -75,7 +75,7 @@ def build_plant(shop: Shop, decoding: Decoding, ticks_per_unit: float) -> Plant:
     # Palmer's rule: components whose times grow along the stages go first.
     slope = processing @ np.linspace(1, -1, shop.stage_count)
     ranked = np.lexsort((slope, np.broadcast_to(shop.product_of, slope.shape)))
-    return Plant(
+    return ScaledShop(
         machines=machines,
         first_component=shop.first_component,
         times=shrink(processing),
@@ -91,9 +91,9 @@ def build_plant(shop: Shop, decoding: Decoding, ticks_per_unit: float) -> Plant:
     )
 
 
-def new_sheets(shop: Shop) -> Sheets:
+def new_sequences(shop: Shop) -> FactorySequences:
     count, components = shop.factory_count + 2, shop.component_count
-    return Sheets(
+    return FactorySequences(
         tables=aligned_zeros((count, FIRST_STAGE + shop.stage_count, table_width(components)), np.uint16),
         members=np.zeros((count, components), dtype=np.int64),
         size=np.zeros(count, dtype=np.int64),
@@ -106,22 +106,22 @@ def new_sheets(shop: Shop) -> Sheets:
 
 
 @inner
-def fill_tables(plant: Plant, sheets: Sheets, sheet: int) -> None:
-    """Fill in everything but the order, from the sheet's factory and products."""
+def fill_tables(scaled: ScaledShop, sequences: FactorySequences, sequence: int) -> None:
+    """Fill in everything but the order, from the sequence's factory and products."""
     factory, tables, load, members = (
-        sheets.factory[sheet],
-        sheets.tables[sheet],
-        sheets.load[sheet],
-        sheets.members[sheet],
+        sequences.factory[sequence],
+        sequences.tables[sequence],
+        sequences.load[sequence],
+        sequences.members[sequence],
     )
-    times, first, renumbered = plant.times[factory], plant.first_component, sheets.renumbered
+    times, first, renumbered = scaled.times[factory], scaled.first_component, sequences.renumbered
     for step in range(len(load)):
         load[step] = 0.0
     size = 0
-    for owner, product in enumerate(sheets.products[sheet, : sheets.product_count[sheet]]):
-        for step, time in enumerate(plant.load[factory, product]):
+    for owner, product in enumerate(sequences.products[sequence, : sequences.product_count[sequence]]):
+        for step, time in enumerate(scaled.load[factory, product]):
             load[step] += time
-        transport, assembly = plant.transport[factory, product], plant.assembly[factory, product]
+        transport, assembly = scaled.transport[factory, product], scaled.assembly[factory, product]
         for component in range(first[product], first[product + 1]):
             members[size], renumbered[component] = component, size
             tables[OWNER, size], tables[TRANSPORT, size], tables[ASSEMBLY, size] = owner, transport, assembly
@@ -130,14 +130,16 @@ def fill_tables(plant: Plant, sheets: Sheets, sheet: int) -> None:
         row = tables[FIRST_STAGE + stage]
         for number in range(size):
             row[number] = times[np.uint64(members[number]), stage]
-    sheets.size[sheet] = size
+    sequences.size[sequence] = size
 
 
 @inner
-def draft(plant: Plant, sheets: Sheets, target: int, source: int, leaving: int, arriving: int) -> None:
+def copy_with_exchange(
+    scaled: ScaledShop, sequences: FactorySequences, target: int, source: int, leaving: int, arriving: int
+) -> None:
     """Make `target` a copy of `source` without one product and with another, whose components go last."""
-    products, count = sheets.products[target], 0
-    for product in sheets.products[source, : sheets.product_count[source]]:
+    products, count = sequences.products[target], 0
+    for product in sequences.products[source, : sequences.product_count[source]]:
         products[count] = product
         count += product != leaving
     if arriving != NO_PRODUCT:
@@ -146,17 +148,17 @@ def draft(plant: Plant, sheets: Sheets, target: int, source: int, leaving: int, 
             products[position] = products[position - 1]
             position -= 1
         products[position] = arriving
-    factory = sheets.factory[target] = sheets.factory[source]
-    sheets.product_count[target] = count
-    fill_tables(plant, sheets, target)
-    order, first, size = sheets.tables[target, ORDER], plant.first_component, 0
+    factory = sequences.factory[target] = sequences.factory[source]
+    sequences.product_count[target] = count
+    fill_tables(scaled, sequences, target)
+    order, first, size = sequences.tables[target, ORDER], scaled.first_component, 0
     gone_from, gone_to = (0, 0) if leaving == NO_PRODUCT else (first[leaving], first[leaving + 1])
-    members, renumbered = sheets.members[source], sheets.renumbered
-    for number in sheets.tables[source, ORDER, : sheets.size[source]]:
+    members, renumbered = sequences.members[source], sequences.renumbered
+    for number in sequences.tables[source, ORDER, : sequences.size[source]]:
         component = members[number]
         order[size] = renumbered[component]
         size += (component < gone_from) | (component >= gone_to)
     if arriving != NO_PRODUCT:
-        for offset in plant.entry_order[factory, first[arriving] : first[arriving + 1]]:
+        for offset in scaled.entry_order[factory, first[arriving] : first[arriving + 1]]:
             order[size] = renumbered[first[arriving] + offset]
             size += 1

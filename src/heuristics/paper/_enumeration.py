@@ -31,7 +31,7 @@ class _Tree(NamedTuple):
     path: Ints  # [depth]
     best_end: Ints  # [factory, subset]
     best_order: Ints  # [factory, subset]: four bits a product, the first in the lowest
-    ceiling: Ints  # [1]: only makespans below this count. Another thread may set it to 0, to stop the search.
+    cutoff: Ints  # [1]: only makespans below this count. Another thread may set it to 0, to stop the search.
     rng: Rng
 
 
@@ -46,7 +46,7 @@ def _reset(tree: _Tree, factory: int) -> None:
 
 @inner
 def _extend(tree: _Tree, factory: int, depth: int, product: int) -> bool:
-    """Decode the product after the first `depth` of the path. False if that cannot lead below the ceiling."""
+    """Decode the product after the first `depth` of the path. False if that cannot lead below the cutoff."""
     decoder, parent, child, free = tree.decoder, tree.node[depth], tree.node[depth + 1], tree.free[depth + 1]
     if parent[_SUBSET] >> product & 1 or not tree.eligible[factory, product]:
         return False
@@ -69,7 +69,7 @@ def _extend(tree: _Tree, factory: int, depth: int, product: int) -> bool:
         if tree.tied[factory, other] and not child[_SUBSET] >> other & 1:
             transported += decoder.transport[factory, other]
             assembled += decoder.assembly[factory, other]
-    promising: bool = max(child[_END], transported, assembled) < tree.ceiling[0]
+    promising: bool = max(child[_END], transported, assembled) < tree.cutoff[0]
     return promising
 
 
@@ -78,7 +78,7 @@ def _search_orders(arrays: _Tree, factory: int) -> None:
     tree = by_reference(arrays)
     _reset(tree, factory)
     depth = 0
-    while depth >= 0 and tree.ceiling[0] > 0:
+    while depth >= 0 and tree.cutoff[0] > 0:
         product = tree.node[depth, _NEXT_PRODUCT]
         tree.node[depth, _NEXT_PRODUCT] += 1
         if product == len(tree.path):
@@ -107,7 +107,7 @@ def _estimate_operations(arrays: _Tree, factory: int) -> float:
                 if _extend(tree, factory, depth, product):
                     children += 1
                     chosen = product if below(tree.rng, children) == 0 else chosen
-            if children == 0 or tree.ceiling[0] == 0:
+            if children == 0 or tree.cutoff[0] == 0:
                 break
             _extend(tree, factory, depth, chosen)
             width *= children
@@ -146,7 +146,7 @@ class Enumeration:
             path=np.zeros(count, dtype=np.int64),
             best_end=best_end,
             best_order=np.zeros_like(best_end),
-            ceiling=np.array([decodable_makespan + 1], dtype=np.int64),
+            cutoff=np.array([decodable_makespan + 1], dtype=np.int64),
             rng=new_rng(0),
         )
 
@@ -154,7 +154,7 @@ class Enumeration:
         return sum(_estimate_operations(self._tree, factory) for factory in range(self._shop.factory_count))
 
     def halt(self) -> None:
-        self._tree.ceiling[0] = 0
+        self._tree.cutoff[0] = 0
 
     def run(self) -> Timetable | None:
         """The timetable of the best encoding, or None if halted."""
@@ -164,7 +164,7 @@ class Enumeration:
         shares = np.zeros_like(tree.best_end)
         for factory in range(self._shop.factory_count):
             _search_orders(tree, factory)
-            if tree.ceiling[0] == 0:
+            if tree.cutoff[0] == 0:
                 return None
             before, makespans = makespans, np.full_like(makespans, NEVER)
             _add_factory(before, tree.best_end[factory], makespans, shares[factory])

@@ -7,7 +7,7 @@ from typing import Any, Protocol
 from ...problem._shop import Shop
 from ...problem._timetable import Timetable
 from ._decoder import decode_timetable
-from ._population import BUDGET, EVALUATIONS, GBEST, Pond, new_pond
+from ._population import BUDGET, EVALUATIONS, GBEST, Population, new_population
 
 
 class Search(Protocol):
@@ -31,40 +31,42 @@ class Search(Protocol):
         """A function that builds the best timetable so far, however the search goes on."""
 
 
-class PondSearch:
-    """Runs `evolve(pond, state, generations)` on a pond of its own."""
+class PopulationSearch:
+    """Runs `evolve(population, state, generations)` on a population of its own."""
 
     def __init__(
         self,
         shop: Shop,
         frogs: int,
-        evolve: Callable[[Pond, Any, int], None],
+        evolve: Callable[[Population, Any, int], None],
         state: Any,
         seed: int,
         stream: int,
         budget: int | None,
     ) -> None:
-        self.pond = new_pond(shop, frogs, seed, stream, budget)
+        self.population = new_population(shop, frogs, seed, stream, budget)
         self.state = state
         self._shop, self._evolve = shop, evolve
 
     @property
     def makespan(self) -> int:
-        return int(self.pond.makespan[GBEST])
+        return int(self.population.makespan[GBEST])
 
     @property
     def evaluations(self) -> int:
-        return int(self.pond.tally[EVALUATIONS])
+        return int(self.population.counters[EVALUATIONS])
 
     @property
     def finished(self) -> bool:
-        return bool(self.pond.tally[EVALUATIONS] >= self.pond.tally[BUDGET])
+        return bool(self.population.counters[EVALUATIONS] >= self.population.counters[BUDGET])
 
     def advance(self, steps: int) -> None:
-        self._evolve(self.pond, self.state, steps)
+        self._evolve(self.population, self.state, steps)
 
     def halt(self) -> None:
-        self.pond.tally[BUDGET] = 0
+        self.population.counters[BUDGET] = 0
 
     def snapshot(self) -> Callable[[], Timetable]:
-        return partial(decode_timetable, self._shop, self.pond.factories[GBEST].copy(), self.pond.order[GBEST].copy())
+        return partial(
+            decode_timetable, self._shop, self.population.factories[GBEST].copy(), self.population.order[GBEST].copy()
+        )

@@ -13,53 +13,53 @@ from ...problem._shop import Ints, Shop
 from ._memeplexes import divide
 from ._operators import NS1, adopt_child, global_search, neighbourhood_search
 from ._parameters import SflaParameters
-from ._population import CHILD, FIRST_FROG, GBEST, NOBODY, Pond, best_of, next_generation, spawn
-from ._search import PondSearch
+from ._population import CHILD, FIRST_FROG, GBEST, NOBODY, Population, best_of, next_generation, randomise
+from ._search import PopulationSearch
 
 
-class _Frogs(NamedTuple):
-    population: Ints
+class _SflaState(NamedTuple):
+    members: Ints
     memeplexes: Ints
     searches: int
     ends_with_ns1: bool
 
 
-def sfla(shop: Shop, parameters: SflaParameters, seed: int, stream: int, budget: int | None) -> PondSearch:
+def sfla(shop: Shop, parameters: SflaParameters, seed: int, stream: int, budget: int | None) -> PopulationSearch:
     return _new_search(shop, parameters, seed, stream, budget, ends_with_ns1=False)
 
 
-def sfla_ns1(shop: Shop, parameters: SflaParameters, seed: int, stream: int, budget: int | None) -> PondSearch:
+def sfla_ns1(shop: Shop, parameters: SflaParameters, seed: int, stream: int, budget: int | None) -> PopulationSearch:
     return _new_search(shop, parameters, seed, stream, budget, ends_with_ns1=True)
 
 
 def _new_search(
     shop: Shop, parameters: SflaParameters, seed: int, stream: int, budget: int | None, ends_with_ns1: bool
-) -> PondSearch:
-    population = FIRST_FROG + np.arange(parameters.population, dtype=np.int64)
-    frogs = _Frogs(population, population.reshape(parameters.memeplexes, -1).copy(), parameters.searches, ends_with_ns1)
-    return PondSearch(shop, parameters.population, _evolve, frogs, seed, stream, budget)
+) -> PopulationSearch:
+    members = FIRST_FROG + np.arange(parameters.population, dtype=np.int64)
+    state = _SflaState(members, members.reshape(parameters.memeplexes, -1).copy(), parameters.searches, ends_with_ns1)
+    return PopulationSearch(shop, parameters.population, _evolve, state, seed, stream, budget)
 
 
 @inner
-def _search_memeplex(pond: Pond, memeplex: Ints, ends_with_ns1: bool) -> None:
-    best = best_of(pond, memeplex, NOBODY)
-    for guide in (best_of(pond, memeplex, best), GBEST):
-        global_search(pond, best, guide)
-        if adopt_child(pond, best):
+def _search_memeplex(population: Population, memeplex: Ints, ends_with_ns1: bool) -> None:
+    best = best_of(population, memeplex, NOBODY)
+    for guide in (best_of(population, memeplex, best), GBEST):
+        global_search(population, best, guide)
+        if adopt_child(population, best):
             return
     if ends_with_ns1:
-        neighbourhood_search(pond, best, NS1)
+        neighbourhood_search(population, best, NS1)
     else:
-        spawn(pond, CHILD)
-        adopt_child(pond, best)
+        randomise(population, CHILD)
+        adopt_child(population, best)
 
 
 @kernel
-def _evolve(arrays: Pond, frogs: _Frogs, generations: int) -> None:
-    pond = by_reference(arrays)
+def _evolve(arrays: Population, state: _SflaState, generations: int) -> None:
+    population = by_reference(arrays)
     for _ in range(generations):
-        if next_generation(pond, frogs.population):
-            divide(pond, frogs.population, frogs.memeplexes)
-            for index in range(len(frogs.memeplexes)):
-                for _ in range(frogs.searches):
-                    _search_memeplex(pond, frogs.memeplexes[index], frogs.ends_with_ns1)
+        if next_generation(population, state.members):
+            divide(population, state.members, state.memeplexes)
+            for index in range(len(state.memeplexes)):
+                for _ in range(state.searches):
+                    _search_memeplex(population, state.memeplexes[index], state.ends_with_ns1)

@@ -31,10 +31,10 @@ class _Builder:
     def row(self, terms: dict[int, float], lower: float = -np.inf, upper: float = np.inf) -> None:
         self.rows.append(({column: value for column, value in terms.items() if value}, lower, upper))
 
-    def program(self, objective: int, floor: float) -> Program:
+    def program(self, objective: int, lower_bound: float) -> Program:
         terms, row_lower, row_upper = zip(*self.rows, strict=True)
         lower = np.zeros(len(self.upper))
-        lower[objective] = floor
+        lower[objective] = lower_bound
         return Program(
             objective=objective,
             lower=lower,
@@ -49,24 +49,24 @@ class _Builder:
 
 
 class _AssignmentModel:
-    def __init__(self, shop: Shop, floor: int, ceiling: int) -> None:
-        self.floor, self.unit = floor, model_unit(max(floor, 1))
+    def __init__(self, shop: Shop, lower_bound: int, upper_bound: int) -> None:
+        self.lower_bound, self.unit = lower_bound, model_unit(max(lower_bound, 1))
         self._builder = builder = _Builder()
         self._makespan = builder.variable(np.inf)
         chains = product_chains(shop)
-        self._allowed = chains <= ceiling
+        self._allowed = chains <= upper_bound
         self._made_in = np.full(chains.shape, -1)
         for product in range(shop.product_count):
             factories = np.flatnonzero(self._allowed[:, product])
             self._made_in[factories, product] = columns = [builder.variable(1, integer=True) for _ in factories]
             builder.row(dict.fromkeys(columns, 1.0), 1, 1)
-            if chains[factories, product].max() > floor:
+            if chains[factories, product].max() > lower_bound:
                 lengths = dict(zip(columns, chains[factories, product] * self.unit, strict=True))
                 builder.row(lengths | {self._makespan: -1}, upper=0)
         for step in steps_of(shop):
             for factory in range(shop.factory_count):
                 self._add_step(step, factory)
-        self.program = builder.program(self._makespan, floor * self.unit)
+        self.program = builder.program(self._makespan, lower_bound * self.unit)
 
     def _add_step(self, step: Step, factory: int) -> None:
         machines, allowed = int(step.machines[factory]), self._allowed[factory]
@@ -75,7 +75,7 @@ class _AssignmentModel:
             return
         unused = self._builder.variable(machines)
         busy = dict(zip(self._made_in[factory, allowed].tolist(), step.load[factory, allowed].tolist(), strict=True))
-        busy[unused] = self.floor
+        busy[unused] = self.lower_bound
         for idle in (step.head[factory, jobs], step.tail[factory, jobs]):
             busy |= self._add_ends(idle, self._made_in[factory, step.product[jobs]], machines, unused)
         scaled = {column: time * self.unit / machines for column, time in busy.items()}
@@ -108,7 +108,7 @@ def solve(task: Task, report: Report) -> None:
 
 
 def solve_at_any_size(task: Task, report: Report, with_branching: bool = True) -> None:
-    model = _AssignmentModel(task.shop, task.floor, task.upper_bound)
+    model = _AssignmentModel(task.shop, task.lower_bound, task.upper_bound)
 
     def on_solution(values: Floats) -> None:
         report(Assignment(model.factories(values)))

@@ -10,7 +10,8 @@ from ortools.sat.python import cp_model
 from ...problem._shop import Shop
 from ...problem._timetable import Timetable
 from .._task import Report, Task
-from ._model import ShopModel, new_solver
+from ._model import ShopModel
+from ._solve import new_solver
 
 _WINDOW_OPERATIONS = (25, 70)
 _SECONDS = 0.25
@@ -26,7 +27,7 @@ class _Placed(NamedTuple):
 def improve(task: Task, report: Report) -> None:
     """One attempt, on a window that the seed chooses. The shop has one factory, and `task.start` is its timetable."""
     assert task.start
-    shop_model = ShopModel(task.shop, min(task.floor, task.start.makespan), task.start.makespan)
+    shop_model = ShopModel(task.shop, min(task.lower_bound, task.start.makespan), task.start.makespan)
     shop_model.hint(task.start)
     placed = sorted(_operations(task.shop, task.start, shop_model), key=lambda operation: operation.start)
     rng = random.Random(task.seed)

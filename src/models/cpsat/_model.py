@@ -6,24 +6,17 @@ A stage is one cumulative constraint. Any start times that respect it can be giv
 import math
 from collections import defaultdict
 from collections.abc import Callable
-from functools import partial
 from itertools import combinations, pairwise, permutations
 from typing import Any, NamedTuple
 
 import numpy as np
 from ortools.sat.python import cp_model
 
-from ...problem._errors import SolverError
 from ...problem._shop import Ints, Shop
 from ...problem._timetable import Timetable, earliest_timetable
-from .._task import Bound, Report, Task
-from .._trusted_range import CPSAT_RANGE, solve_in_range
 
 _END_CANDIDATES = 12
 _FINE_TICKS, _MOST_ORDER_CLAUSES = 5000, 10_000
-# One presolve rule adds up a row's coefficients in 32 bits (OR-Tools issue 5293). A long row can overflow that even
-# in the trusted range, so the rule is off wherever it could. A load cut has three times for each operation.
-_TIMES_IN_A_ROW, _LARGEST_ROW_SUM = 3, 2**30
 
 
 class _Visit(NamedTuple):
@@ -37,29 +30,29 @@ class _Visit(NamedTuple):
 
 
 class ShopModel:
-    """Schedules with a makespan from `floor` to `ceiling`."""
+    """Schedules with a makespan from `lower_bound` to `upper_bound`."""
 
-    def __init__(self, shop: Shop, floor: int, ceiling: int) -> None:
-        self.shop, self.floor, self.ceiling = shop, floor, ceiling
+    def __init__(self, shop: Shop, lower_bound: int, upper_bound: int) -> None:
+        self.shop, self.lower_bound, self.upper_bound = shop, lower_bound, upper_bound
         self.model = cp_model.CpModel()
-        self.makespan = self.model.new_int_var(floor, ceiling, "makespan")
+        self.makespan = self.model.new_int_var(lower_bound, upper_bound, "makespan")
         self.model.minimize(self.makespan)
         self.made_in: dict[tuple[int, int], Any] = {}
         self.start = [[self._time() for _ in range(shop.stage_count)] for _ in range(shop.component_count)]
         self.transport_start = [self._time() for _ in range(shop.product_count)]
         self.assembly_start = [self._time() for _ in range(shop.product_count)]
-        self._lanes: dict[tuple[int, int], list[_Visit]] = defaultdict(list)
-        self._twins = _identical_factories(shop)
+        self._machine_groups: dict[tuple[int, int], list[_Visit]] = defaultdict(list)
+        self._identical = _identical_factories(shop)
         for product in range(shop.product_count):
             self._add_product(product)
-        for (factory, step), visits in self._lanes.items():
+        for (factory, step), visits in self._machine_groups.items():
             machines = int(shop.machines[factory, step]) if step < shop.stage_count else 1
             self._add_capacity(visits, machines)
             self._add_load_cut(visits, machines)
         self._break_factory_symmetry()
 
     def _time(self) -> Any:
-        return self.model.new_int_var(0, self.ceiling, "")
+        return self.model.new_int_var(0, self.upper_bound, "")
 
     def _add_product(self, product: int) -> None:
         shop, factories = self.shop, self.shop.factories(product)
@@ -73,7 +66,7 @@ class ShopModel:
             self.model.add(following >= start + shortest + cp_model.LinearExpr.weighted_sum(chosen, extra))
             for factory, flag, head, length, tail in zip(factories, chosen, heads, lengths, tails, strict=True):
                 if length:  # An interval of length 0 would still block a machine.
-                    self._lanes[factory, step].append(_Visit(flag, start, int(head), int(length), int(tail)))
+                    self._machine_groups[factory, step].append(_Visit(flag, start, int(head), int(length), int(tail)))
 
         fabricated = np.zeros(len(factories), dtype=np.int64)
         for component in shop.components(product):
@@ -97,7 +90,7 @@ class ShopModel:
             self.model.add_no_overlap(intervals)
         else:
             self.model.add_cumulative(intervals, [1] * len(intervals), machines)
-            if self.ceiling > _FINE_TICKS and math.comb(len(visits), machines + 1) <= _MOST_ORDER_CLAUSES:
+            if self.upper_bound > _FINE_TICKS and math.comb(len(visits), machines + 1) <= _MOST_ORDER_CLAUSES:
                 self._add_order_clauses(visits, machines)
 
     def _add_order_clauses(self, visits: list[_Visit], machines: int) -> None:
@@ -115,10 +108,10 @@ class ShopModel:
 
     def _add_load_cut(self, visits: list[_Visit], machines: int) -> None:
         """Each machine idles for the head of its first operation and the tail of its last, or throughout if unused."""
-        if len(visits) <= machines or machines * self.ceiling >= 2**60:
+        if len(visits) <= machines or machines * self.upper_bound >= 2**60:
             return
         unused = self.model.new_int_var(0, machines, "")
-        busy = sum(visit.duration * visit.present for visit in visits) + self.floor * unused
+        busy = sum(visit.duration * visit.present for visit in visits) + self.lower_bound * unused
         for idle in ([visit.head for visit in visits], [visit.tail for visit in visits]):
             ranked = sorted(range(len(visits)), key=idle.__getitem__)
             named, rest = ranked[: _END_CANDIDATES * machines], ranked[_END_CANDIDATES * machines :]
@@ -133,10 +126,10 @@ class ShopModel:
 
     def _break_factory_symmetry(self) -> None:
         """Identical factories are numbered in the order of their largest products."""
-        for twins in self._twins:
-            products = self._by_size(twins[0])
-            for earlier, later in pairwise(twins):
-                for rank, product in enumerate(products[: 2 * len(twins)]):
+        for identical in self._identical:
+            products = self._by_size(identical[0])
+            for earlier, later in pairwise(identical):
+                for rank, product in enumerate(products[: 2 * len(identical)]):
                     larger_there = [self.made_in[larger, earlier] for larger in products[:rank]]
                     self.model.add_bool_or([~self.made_in[product, later], *larger_there])
 
@@ -146,9 +139,9 @@ class ShopModel:
 
     def hint(self, timetable: Timetable) -> None:
         renamed = np.arange(self.shop.factory_count)
-        for twins in self._twins:
-            in_order = dict.fromkeys([*timetable.factory[self._by_size(twins[0])].tolist(), *twins])
-            renamed[[factory for factory in in_order if factory in twins]] = twins
+        for identical in self._identical:
+            in_order = dict.fromkeys([*timetable.factory[self._by_size(identical[0])].tolist(), *identical])
+            renamed[[factory for factory in in_order if factory in identical]] = identical
         for (product, factory), flag in self.made_in.items():
             self.model.add_hint(flag, bool(renamed[timetable.factory[product]] == factory))
         values = (timetable.start.ravel(), timetable.transport_start, timetable.assembly_start)
@@ -170,47 +163,3 @@ def _identical_factories(shop: Shop) -> list[list[int]]:
         tables = (shop.machines, shop.eligible, shop.processing, shop.transport, shop.assembly)
         groups[b"".join(table[factory].tobytes() for table in tables)].append(factory)
     return [group for group in groups.values() if len(group) > 1]
-
-
-def new_solver(task: Task, seconds: float = math.inf) -> cp_model.CpSolver:
-    solver = cp_model.CpSolver()
-    solver.parameters.max_time_in_seconds = min(seconds, task.seconds_left())
-    solver.parameters.num_workers = task.workers
-    solver.parameters.random_seed = task.seed % 2**31
-    solver.parameters.catch_sigint_signal = False
-    if _TIMES_IN_A_ROW * task.shop.component_count * int(task.shop.work().max()) >= _LARGEST_ROW_SUM:
-        solver.parameters.presolve_inclusion_work_limit = 0
-    return solver
-
-
-class _Reporter(cp_model.CpSolverSolutionCallback):
-    def __init__(self, shop_model: ShopModel, report: Report) -> None:
-        super().__init__()
-        self._shop_model, self._report = shop_model, report
-
-    def on_solution_callback(self) -> None:
-        self._report(self._shop_model.timetable(self.value))
-
-
-def raise_bound(task: Task, report: Report) -> None:
-    """The same search, aimed at the bound and not at schedules."""
-    solve_in_range(partial(solve_at_any_size, for_bound=True), task, report, CPSAT_RANGE, finds_schedules=False)
-
-
-def solve(task: Task, report: Report) -> None:
-    solve_in_range(solve_at_any_size, task, report, CPSAT_RANGE)
-
-
-def solve_at_any_size(task: Task, report: Report, for_bound: bool = False) -> None:
-    shop_model = ShopModel(task.shop, task.floor, task.upper_bound)
-    if task.start:
-        shop_model.hint(task.start)
-    solver = new_solver(task)
-    if for_bound:
-        solver.parameters.optimize_with_lb_tree_search = True
-        solver.parameters.linearization_level = 2
-    solver.best_bound_callback = lambda bound: report(Bound(round(bound)))
-    status = solver.solve(shop_model.model, _Reporter(shop_model, report))
-    if status in (cp_model.INFEASIBLE, cp_model.MODEL_INVALID):
-        raise SolverError(f"CP-SAT ended with '{solver.status_name(status)}' on a model that has a solution")
-    report(Bound(round(solver.best_objective_bound)))  # It is a whole number, and may carry a rounding error.

@@ -46,8 +46,8 @@ def _add_variables(model: Any, data: ModelData) -> None:
         return [(i, i2, f) for f in data.factories for i, i2 in permutations(users[f], 2)]
 
     # Repair 1: Z orders components of different products too.
-    lanes = [(f, s) for f in data.factories for s in data.stages]
-    component_pairs = [(*a, *b, f, s) for f, s in lanes for a, b in permutations(_sharers(data, f, s), 2)]
+    machine_groups = [(f, s) for f in data.factories for s in data.stages]
+    component_pairs = [(*a, *b, f, s) for f, s in machine_groups for a, b in permutations(_sharers(data, f, s), 2)]
     binaries = {
         "X": [(j, i, f) for i, f in placements for j in data.components[i]],
         "Y": [(j, i, f, s, k) for j, i, s, f in operations for k in data.machines(f, s)],

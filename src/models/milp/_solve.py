@@ -8,8 +8,7 @@ from typing import Any
 from ...problem._shop import Floats
 from .._task import Bound, Report, Task
 from .._trusted_range import HIGHS_RANGE, solve_in_range
-from . import _paper as _paper_milp
-from . import _tight as _tight_milp
+from . import _paper, _tight
 from ._highs import minimise, model_unit
 from ._model_data import ModelData
 from ._standard_form import StandardForm
@@ -33,17 +32,17 @@ def solve_tight(task: Task, report: Report) -> None:
 def solve_paper_at_any_size(task: Task, report: Report) -> None:
     unit = model_unit(task.shop.horizon())
     data = ModelData(task.shop, lambda ticks: ticks * unit)
-    model = _paper_milp.build(data)
+    model = _paper.build(data)
     if task.start is not None and math.prod(map(len, data.eligible.values())) <= _MOST_FACTORY_CHOICES:
         _solve_choice_by_choice(model, data, unit, task, report)
     else:
-        _solve(_paper_milp, model, data, unit, task, report)
+        _solve(_paper, model, data, unit, task, report)
 
 
 def solve_tight_at_any_size(task: Task, report: Report) -> None:
     unit = model_unit(task.upper_bound)
     data = ModelData(task.shop, lambda ticks: ticks * unit)
-    _solve(_tight_milp, _tight_milp.build(data, task.upper_bound), data, unit, task, report)
+    _solve(_tight, _tight.build(data, task.upper_bound), data, unit, task, report)
 
 
 def _solve(formulation: ModuleType, model: Any, data: ModelData, unit: float, task: Task, report: Report) -> None:
@@ -67,7 +66,7 @@ def _solve_choice_by_choice(model: Any, data: ModelData, unit: float, task: Task
     def on_solution(values: Floats) -> None:
         nonlocal best
         form.assign(values)
-        report(timetable := _paper_milp.read_timetable(model, data))
+        report(timetable := _paper.read_timetable(model, data))
         best = min(best, timetable.makespan)
 
     for chosen in product(*(form.columns(model.X[1, i, f] for f in data.eligible[i]) for i in data.products)):

@@ -29,11 +29,11 @@ class _Visit(NamedTuple):
 
 
 class _Layout:
-    """The operations, and the lanes (factory, step) in which they compete for machines."""
+    """The operations, and the groups of machines (factory, step) for which they compete."""
 
     def __init__(self, data: ModelData) -> None:
         self.visits: dict[Key, dict[str, _Visit]] = defaultdict(dict)
-        self.lanes: dict[tuple[str, int], list[Key]] = defaultdict(list)
+        self.machine_groups: dict[tuple[str, int], list[Key]] = defaultdict(list)
         self.machines: dict[tuple[str, int], range] = {}
         for number, step in enumerate(steps_of(data.shop), 1):
             for key, job in _jobs(data, number, step):
@@ -42,9 +42,9 @@ class _Layout:
                     visit = _Visit(*(data.time(int(times[cell])) for times in (step.head, step.duration, step.tail)))
                     self.visits[key][f] = visit
                     if visit.duration:
-                        self.lanes[f, number].append(key)
+                        self.machine_groups[f, number].append(key)
                         self.machines[f, number] = range(1, step.machines[cell[0]] + 1)
-        for (f, _), keys in self.lanes.items():
+        for (f, _), keys in self.machine_groups.items():
             keys.sort(key=lambda key: -self.visits[key][f].duration)
 
     def least(self, key: Key) -> _Visit:
@@ -57,31 +57,32 @@ def _jobs(data: ModelData, number: int, step: Step) -> Iterator[tuple[Key, int]]
         yield (data.products[product], component, number), job
 
 
-def build(data: ModelData, ceiling: int | None = None) -> Any:
-    """`ceiling` is the makespan of a known schedule, in ticks. It narrows every time window, and so every U."""
+def build(data: ModelData, upper_bound: int | None = None) -> Any:
+    """`upper_bound` is the makespan of a known schedule, in ticks. It narrows every time window, and so every U."""
     layout = _Layout(data)
-    floor, latest = data.time(quick_bound(data.shop)), data.time(data.shop.horizon() if ceiling is None else ceiling)
+    lower_bound = data.time(quick_bound(data.shop))
+    latest = data.time(data.shop.horizon() if upper_bound is None else upper_bound)
     model = pyo.ConcreteModel(name="milp")
-    model.makespan = pyo.Var(bounds=(floor, latest))
+    model.makespan = pyo.Var(bounds=(lower_bound, latest))
     model.objective = pyo.Objective(expr=model.makespan)
     _add_assignment(model, data, layout)
     _add_flow(model, data, layout, latest)
     _add_disjunctions(model, layout, latest)
     _add_symmetry_breaking(model, layout)
     _add_queue_cuts(model, layout)
-    _add_load_cuts(model, layout, floor)
+    _add_load_cuts(model, layout, lower_bound)
     return model
 
 
-def _expected(m: Any, layout: _Layout, key: Key, field: str) -> Any:
-    """The operation's head, duration or tail in whichever factory is chosen."""
-    return sum(getattr(visit, field) * m.made_in[key[0], f] for f, visit in layout.visits[key].items())
+def _duration(m: Any, layout: _Layout, key: Key) -> Any:
+    """The operation's duration in whichever factory is chosen."""
+    return sum(visit.duration * m.made_in[key[0], f] for f, visit in layout.visits[key].items())
 
 
 def _add_assignment(m: Any, data: ModelData, layout: _Layout) -> None:
     m.made_in = pyo.Var([(i, f) for i in data.products for f in data.eligible[i]], domain=pyo.Binary)
     add_rows(m, "one_factory", {i: sum(m.made_in[i, f] for f in data.eligible[i]) == 1 for i in data.products})
-    slots = {(*key, f): layout.machines[f, step] for (f, step), keys in layout.lanes.items() for key in keys}
+    slots = {(*key, f): layout.machines[f, step] for (f, step), keys in layout.machine_groups.items() for key in keys}
     m.runs_on = pyo.Var([(*slot, k) for slot, machines in slots.items() for k in machines], domain=pyo.Binary)
     rows: dict[Any, Any] = {
         slot: sum(m.runs_on[*slot, k] for k in ks) == m.made_in[slot[0], slot[-1]] for slot, ks in slots.items()
@@ -99,9 +100,7 @@ def _add_flow(m: Any, data: ModelData, layout: _Layout, latest: float) -> None:
         return least.head, max(least.head, latest - least.tail - least.duration)
 
     m.start = pyo.Var(list(layout.visits), bounds=window)
-    m.end = pyo.Expression(
-        list(layout.visits), rule=lambda m, *key: m.start[key] + _expected(m, layout, key, "duration")
-    )
+    m.end = pyo.Expression(list(layout.visits), rule=lambda m, *key: m.start[key] + _duration(m, layout, key))
     last_stage = data.stages[-1]
     rows = {}
     for i, j, step in layout.visits:
@@ -113,7 +112,7 @@ def _add_flow(m: Any, data: ModelData, layout: _Layout, latest: float) -> None:
 def _add_disjunctions(m: Any, layout: _Layout, latest: float) -> None:
     """`before[a, b]` is 1 when a and b share a machine and a comes first."""
     shared: dict[tuple[Key, Key], list[tuple[str, int]]] = defaultdict(list)
-    for (f, step), keys in layout.lanes.items():
+    for (f, step), keys in layout.machine_groups.items():
         for a, b in combinations(sorted(keys), 2):
             shared[a, b] += [(f, k) for k in layout.machines[f, step]]
     directed = [pair for a, b in shared for pair in ((a, b), (b, a))]
@@ -136,7 +135,7 @@ def _add_symmetry_breaking(m: Any, layout: _Layout) -> None:
     """Identical machines are numbered in the order of their longest operations."""
     rows = {
         (*key, f, k): m.runs_on[*key, f, k] <= sum(m.runs_on[*longer, f, k - 1] for longer in keys[:rank])
-        for (f, step), keys in layout.lanes.items()
+        for (f, step), keys in layout.machine_groups.items()
         for rank, key in enumerate(keys)
         for k in layout.machines[f, step][1:]
     }
@@ -146,11 +145,11 @@ def _add_symmetry_breaking(m: Any, layout: _Layout) -> None:
 def _add_queue_cuts(m: Any, layout: _Layout) -> None:
     """An operation waits for all that precede it on its machine, and the makespan for all that follow it."""
     least = {key: layout.least(key) for key in layout.visits}
-    rivals = defaultdict(list)
+    competitors = defaultdict(list)
     for index in m.before:
-        rivals[index[:3]].append(index[3:])
+        competitors[index[:3]].append(index[3:])
     ahead, behind = {}, {}
-    for key, others in rivals.items():
+    for key, others in competitors.items():
         head, _, tail = map(min, zip(*(least[other] for other in [key, *others]), strict=True))
         ahead[key] = m.start[key] >= head + sum(least[a].duration * m.before[*a, *key] for a in others)
         behind[key] = m.makespan >= m.end[key] + tail + sum(least[b].duration * m.before[*key, *b] for b in others)
@@ -158,22 +157,22 @@ def _add_queue_cuts(m: Any, layout: _Layout) -> None:
     add_rows(m, "queue_behind", behind)
 
 
-def _add_load_cuts(m: Any, layout: _Layout, floor: float) -> None:
+def _add_load_cuts(m: Any, layout: _Layout, lower_bound: float) -> None:
     """A machine needs its first operation's head, its load and its last one's tail. An unused one idles throughout."""
     machines = [(f, step, k) for (f, step), numbers in layout.machines.items() for k in numbers]
     m.is_first, m.is_last = (pyo.Var(list(m.runs_on), bounds=(0, 1)) for _ in range(2))
     m.unused = pyo.Var(machines, bounds=(0, 1))
     for name, role in (("first", m.is_first), ("last", m.is_last)):
         add_rows(m, f"{name}_runs_there", {index: role[index] <= m.runs_on[index] for index in m.runs_on})
-        holders = {(f, s, k): sum(role[*key, f, k] for key in layout.lanes[f, s]) for f, s, k in machines}
+        holders = {(f, s, k): sum(role[*key, f, k] for key in layout.machine_groups[f, s]) for f, s, k in machines}
         add_rows(m, f"one_{name}", {machine: count + m.unused[machine] == 1 for machine, count in holders.items()})
     rows = {}
     for f, step, k in machines:
-        visits = {(*key, f, k): layout.visits[key][f] for key in layout.lanes[f, step]}
+        visits = {(*key, f, k): layout.visits[key][f] for key in layout.machine_groups[f, step]}
         busy = sum(
             v.head * m.is_first[n] + v.duration * m.runs_on[n] + v.tail * m.is_last[n] for n, v in visits.items()
         )
-        rows[f, step, k] = m.makespan >= busy + floor * m.unused[f, step, k]
+        rows[f, step, k] = m.makespan >= busy + lower_bound * m.unused[f, step, k]
     add_rows(m, "machine_load", rows)
 
 
@@ -184,8 +183,8 @@ def write_timetable(m: Any, data: ModelData, timetable: Timetable) -> None:
     chosen = {i: data.factories[timetable.factory[index]] for i, index in data.product_index.items()}
     for i, f in chosen.items():
         m.made_in[i, f] = 1
-    for (f, step), keys in _Layout(data).lanes.items():
-        queues = defaultdict(list)  # Filled in the lane's order, which numbers machines as the symmetry rows do.
+    for (f, step), keys in _Layout(data).machine_groups.items():
+        queues = defaultdict(list)  # Filled in the group's order, which numbers machines as the symmetry rows do.
         for i, j, _ in (key for key in keys if chosen[key[0]] == f):
             if j:
                 cell = data.component_index(i, j), step - 1

@@ -7,7 +7,7 @@ from ...models._size import PROVABLE_OPERATIONS, is_only_assignment, machine_ope
 from ...models._task import Assignment
 from ...problem._parts import Part, split
 from ...problem._timetable import Timetable
-from .. import _lagrangian as _pricing
+from .. import _lagrangian
 from .._multi_start import budget_shares
 from .._provers import Provers
 from .._run import Run
@@ -18,7 +18,7 @@ from ._pool import Pool, first_timetable
 # Up to this many operations CP-SAT gets the whole model, and up to the second a factory's neighbourhoods.
 _SMALL, _LARGEST_NEIGHBOURHOOD_MODEL = 400, 3000
 # Shares of the time limit on the provers' core. With one worker that core must search too, so they shrink.
-_ASSIGNMENT_SHARE, _PRICE_SHARE, _CPSAT_SHARE, _NEIGHBOURHOOD_SHARE = 0.15, 0.35, 0.15, 0.08
+_ASSIGNMENT_SHARE, _LAGRANGIAN_SHARE, _CPSAT_SHARE, _NEIGHBOURHOOD_SHARE = 0.15, 0.35, 0.15, 0.08
 _LONE_WORKER_FACTOR = 0.5
 # Starting a solver's process takes a good part of this, so a shorter turn would be wasted.
 _SHORTEST_TURN_SECONDS = 0.6
@@ -38,7 +38,7 @@ def auto(run: Run) -> None:
 
 def warm_up() -> None:
     _cycles.warm_up()
-    _pricing.warm_up()
+    _lagrangian.warm_up()
 
 
 def _suggest(run: Run, pool: Pool, assignment: Assignment) -> None:
@@ -55,11 +55,11 @@ def _prove_and_search(run: Run, pool: Pool, searcher: Searcher) -> None:
             turn = seconds if is_only_assignment(shop) else max(_ASSIGNMENT_SHARE * seconds, _SHORTEST_TURN_SECONDS)
             suggest = partial(_suggest, run, pool)
             provers.consult("assignment MILP", "models.bounds._assignment.solve", run.task(turn), on_assignment=suggest)
-        _pricing.raise_price_bound(run, min(_PRICE_SHARE * seconds, run.seconds_left()))
+        _lagrangian.raise_lagrangian_bound(run, min(_LAGRANGIAN_SHARE * seconds, run.seconds_left()))
         turn = seconds if operations <= PROVABLE_OPERATIONS else _CPSAT_SHARE * seconds
         if operations <= _SMALL and turn >= _SHORTEST_TURN_SECONDS:
             task = run.task(turn, workers=max(1, run.settings.workers // 2))
-            provers.consult("CP-SAT", "models.cpsat._model.solve", task, on_timetable=pool.offer_whole)
+            provers.consult("CP-SAT", "models.cpsat._solve.solve", task, on_timetable=pool.offer_whole)
         turn = _NEIGHBOURHOOD_SHARE * seconds
         if turn >= _SHORTEST_TURN_SECONDS and operations <= _LARGEST_NEIGHBOURHOOD_MODEL * shop.factory_count:
             searcher.search(run.seconds_left() - turn)
@@ -79,7 +79,7 @@ def _search_neighbourhoods(run: Run, pool: Pool, provers: Provers) -> None:
         task = run.task(workers=1)._replace(
             shop=run.shop.part(last.factory, last.products),
             start=last.timetable,
-            floor=max([pool.bound(), *(part.end - 1 for part in others)]),
+            lower_bound=max([pool.bound(), *(part.end - 1 for part in others)]),
             seed=(seed := seed + 1),
         )
         provers.consult("CP-SAT", "models.cpsat._lns.improve", task, partial(offer, others, last))
@@ -89,7 +89,7 @@ def _search_repeatably(run: Run, first: Timetable) -> None:
     """Under an evaluation budget: the assignment's relaxation, which needs no clock, then independent searches."""
     assignments: list[Assignment] = []
     with Provers(run) as provers:
-        if run.shop.factory_count > 1 and (turn := _PRICE_SHARE * run.seconds_left()) >= _SHORTEST_TURN_SECONDS:
+        if run.shop.factory_count > 1 and (turn := _LAGRANGIAN_SHARE * run.seconds_left()) >= _SHORTEST_TURN_SECONDS:
             task = run.task(turn)
             provers.consult(
                 "assignment MILP", "models.bounds._assignment.relax", task, on_assignment=assignments.append

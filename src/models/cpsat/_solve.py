@@ -1,0 +1,59 @@
+"""Solving the whole CP-SAT model, for a schedule or for a bound."""
+
+import math
+from functools import partial
+
+from ortools.sat.python import cp_model
+
+from ...problem._errors import SolverError
+from .._task import Bound, Report, Task
+from .._trusted_range import CPSAT_RANGE, solve_in_range
+from ._model import ShopModel
+
+# One presolve rule adds up a row's coefficients in 32 bits (OR-Tools issue 5293). A long row can overflow that even
+# in the trusted range, so the rule is off wherever it could. A load cut has three times for each operation.
+_TIMES_IN_A_ROW, _LARGEST_ROW_SUM = 3, 2**30
+
+
+def new_solver(task: Task, seconds: float = math.inf) -> cp_model.CpSolver:
+    solver = cp_model.CpSolver()
+    solver.parameters.max_time_in_seconds = min(seconds, task.seconds_left())
+    solver.parameters.num_workers = task.workers
+    solver.parameters.random_seed = task.seed % 2**31
+    solver.parameters.catch_sigint_signal = False
+    if _TIMES_IN_A_ROW * task.shop.component_count * int(task.shop.work().max()) >= _LARGEST_ROW_SUM:
+        solver.parameters.presolve_inclusion_work_limit = 0
+    return solver
+
+
+class _Reporter(cp_model.CpSolverSolutionCallback):
+    def __init__(self, shop_model: ShopModel, report: Report) -> None:
+        super().__init__()
+        self._shop_model, self._report = shop_model, report
+
+    def on_solution_callback(self) -> None:
+        self._report(self._shop_model.timetable(self.value))
+
+
+def raise_bound(task: Task, report: Report) -> None:
+    """The same search, aimed at the bound and not at schedules."""
+    solve_in_range(partial(solve_at_any_size, for_bound=True), task, report, CPSAT_RANGE, finds_schedules=False)
+
+
+def solve(task: Task, report: Report) -> None:
+    solve_in_range(solve_at_any_size, task, report, CPSAT_RANGE)
+
+
+def solve_at_any_size(task: Task, report: Report, for_bound: bool = False) -> None:
+    shop_model = ShopModel(task.shop, task.lower_bound, task.upper_bound)
+    if task.start:
+        shop_model.hint(task.start)
+    solver = new_solver(task)
+    if for_bound:
+        solver.parameters.optimize_with_lb_tree_search = True
+        solver.parameters.linearization_level = 2
+    solver.best_bound_callback = lambda bound: report(Bound(round(bound)))
+    status = solver.solve(shop_model.model, _Reporter(shop_model, report))
+    if status in (cp_model.INFEASIBLE, cp_model.MODEL_INVALID):
+        raise SolverError(f"CP-SAT ended with '{solver.status_name(status)}' on a model that has a solution")
+    report(Bound(round(solver.best_objective_bound)))  # It is a whole number, and may carry a rounding error.
