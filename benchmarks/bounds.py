@@ -19,6 +19,7 @@ def suite(options) -> None:
 
 
 if __name__ == "__main__":
-    options = arguments(__doc__, "suite", seconds=5)
+    parts = {"suite": suite}
+    options = arguments(__doc__, *parts, seconds=5)
     for part in options.parts:
-        globals()[part](options)
+        parts[part](options)

@@ -116,10 +116,11 @@ def huge(_) -> None:
 
 
 if __name__ == "__main__":
-    options = arguments(__doc__, "suite", "fresh", "huge", *LAYOUTS)
+    parts = {"suite": suite, "fresh": fresh, "huge": huge}
+    options = arguments(__doc__, *parts, *LAYOUTS)
     warm_up("auto", "csfla")
     for part in (part for part in options.parts if part not in LAYOUTS):
-        globals()[part](options)
+        parts[part](options)
     if folders := [part for part in options.parts if part in LAYOUTS]:
         titles = "Mean excess (%)", "Worst (%)", "Mean certified gap (%)", "Bounds above the published makespan"
         header("Set", "Instances", "Reached", "Proved", *titles)

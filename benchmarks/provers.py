@@ -84,7 +84,8 @@ def limits(_) -> None:
 
 
 if __name__ == "__main__":
-    options = arguments(__doc__, "toys", "reach", "published", "limits", seconds=60)
+    parts = {"toys": toys, "reach": reach, "published": published, "limits": limits}
+    options = arguments(__doc__, *parts, seconds=60)
     warm_up("auto", "enumerate")
     for part in options.parts:
-        globals()[part](options)
+        parts[part](options)

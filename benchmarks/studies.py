@@ -133,7 +133,8 @@ def settings(_) -> None:
 
 
 if __name__ == "__main__":
-    options = arguments(__doc__, "overhead", "settings", "replication", "report", "gaps")
+    parts = {"overhead": overhead, "settings": settings, "replication": replication, "report": report, "gaps": gaps}
+    options = arguments(__doc__, *parts)
     warm_up(*PAPERS_METHODS, "auto", "enumerate")
     for part in options.parts:
-        globals()[part](options)
+        parts[part](options)

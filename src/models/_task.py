@@ -37,3 +37,4 @@ class Assignment(NamedTuple):
 
 Finding = Timetable | Bound | Assignment
 Report = Callable[[Finding], None]
+Solver = Callable[[Task, Report], None]

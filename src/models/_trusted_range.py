@@ -4,19 +4,16 @@ Beyond them the solver gets the times rounded down to a coarser unit. Rounding a
 it feasible, so a bound on the coarse shop, multiplied by the unit, is a bound on the real one.
 """
 
-from collections.abc import Callable
 from contextlib import suppress
 
 from ..problem._errors import SolverError
 from ..problem._shop import Shop
 from ..problem._timetable import Timetable, earliest_timetable
 from ._steps import product_chains
-from ._task import Bound, Finding, Report, Task
+from ._task import Bound, Finding, Report, Solver, Task
 
 # The largest time in a model, in ticks. `python -m benchmarks.soak range` shows where each solver starts to err.
 CPSAT_RANGE, HIGHS_RANGE = 10**8, 10**7
-
-Solver = Callable[[Task, Report], None]
 
 
 def solve_in_range(

@@ -3,6 +3,7 @@
 import time
 from typing import NamedTuple
 
+from ..models._entry_points import raise_cpsat_bound, solve_assignment
 from ..models._size import machine_operations
 from ..problem._instance import Instance, require_instance
 from ..problem._times import Time
@@ -47,16 +48,14 @@ def _raise_bounds(run: Run) -> None:
     def assignment() -> None:
         with Provers(run) as provers:
             task = run.task(run.seconds_left() * (1 if has_second_core else _ASSIGNMENT_SHARE))
-            provers.consult("assignment MILP", "models.bounds._assignment.solve", task)
+            provers.consult("assignment MILP", solve_assignment, task)
 
     def lagrangian_then_cpsat() -> None:
         suits_cpsat = machine_operations(run.shop) <= _MOST_OPERATIONS_FOR_CPSAT
         raise_lagrangian_bound(run, run.seconds_left() * (_LAGRANGIAN_SHARE if suits_cpsat else 1))
         if suits_cpsat:
             with Provers(run) as provers:
-                provers.consult(
-                    "CP-SAT", "models.cpsat._solve.raise_bound", run.task(workers=max(1, run.settings.workers - 1))
-                )
+                provers.consult("CP-SAT", raise_cpsat_bound, run.task(workers=max(1, run.settings.workers - 1)))
 
     if has_second_core:
         run.in_parallel([assignment, lagrangian_then_cpsat])

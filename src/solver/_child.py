@@ -16,7 +16,6 @@ import sys
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, suppress
-from importlib import import_module
 from typing import IO, Any, Self
 
 from ..problem._errors import SolverError
@@ -30,14 +29,17 @@ _FOUND, _DONE, _GONE, _GARBLED = "found", "done", "gone", "garbled"
 
 
 class Child:
-    """Calls `function(*arguments, report)` for functions in this package, named as "models._module.function"."""
+    """Calls `function(*arguments, report)`. Functions travel by name, so they must be at the top level of a module."""
 
-    def __init__(self, *preload: str) -> None:
+    def __init__(self, preload: Callable[[], None] | None = None) -> None:
+        """The child calls `preload` as soon as it starts, so that slow imports are done before the first call."""
+        first_request = encode(pickle.dumps(preload))
         try:
-            self._process, requests, replies = _start(preload)
+            self._process, requests, replies = _start()
         except OSError as error:
             raise SolverError(f"the solver's process could not be started: {error}") from error
         self._requests: queue.SimpleQueue[bytes | None] = queue.SimpleQueue()
+        self._requests.put(first_request)
         self._replies: queue.SimpleQueue[tuple[str, Any]] = queue.SimpleQueue()
         self._log, self._killed = b"", False
         _in_background(self._write, requests)
@@ -56,9 +58,9 @@ class Child:
             self._kill()
         return not self._killed
 
-    def call(self, function: str, *arguments: object, until: Callable[[], bool]) -> Iterator[Any]:
+    def call(self, function: Callable[..., None], *arguments: object, until: Callable[[], bool]) -> Iterator[Any]:
         """Yield what the function reports until it returns, or until `until()`, which ends the child for good."""
-        self._requests.put(encode((function, pickle.dumps(arguments))))
+        self._requests.put(encode(pickle.dumps((function, arguments))))
         stopped = False
         while True:
             if not stopped and until():
@@ -145,7 +147,7 @@ def _own_process_group() -> dict[str, Any]:
     return {"start_new_session": True}
 
 
-def _start(preload: tuple[str, ...]) -> tuple["subprocess.Popen[bytes]", IO[bytes], IO[bytes]]:
+def _start() -> tuple["subprocess.Popen[bytes]", IO[bytes], IO[bytes]]:
     """The process, the pipe for its requests, and the pipe of its replies."""
     with ExitStack() as childs_ends, ExitStack() as own_ends:
         childs_requests, requests = new_pipe()
@@ -156,7 +158,7 @@ def _start(preload: tuple[str, ...]) -> tuple["subprocess.Popen[bytes]", IO[byte
         own_ends.push(replies)
         numbers, inheritance = pass_to_child(childs_requests, childs_replies)
         process = subprocess.Popen(
-            [sys.executable, "-P", "-c", f"from {__name__} import serve; serve(*{numbers})", *preload],
+            [sys.executable, "-P", "-c", f"from {__name__} import serve; serve(*{numbers})"],
             stdin=subprocess.DEVNULL,
             stdout=subprocess.DEVNULL,
             stderr=subprocess.PIPE,
@@ -170,7 +172,7 @@ def _start(preload: tuple[str, ...]) -> tuple["subprocess.Popen[bytes]", IO[byte
 
 
 def serve(requests_number: int, replies_number: int) -> None:
-    """The child's main loop."""
+    """The child's main loop. Requests are unpickled here, so that the listening thread never waits for an import."""
     incoming, outgoing = open_inherited(requests_number, "rb"), open_inherited(replies_number, "wb")
     requests, lock = queue.SimpleQueue[Any](), threading.Lock()
 
@@ -189,15 +191,13 @@ def serve(requests_number: int, replies_number: int) -> None:
             outgoing.flush()
 
     _in_background(listen)
-    for module in sys.argv[1:]:
-        import_module(f"..{module}", __package__)
+    if preload := pickle.loads(requests.get()):
+        preload()
     while True:
-        target, arguments = requests.get()
-        module, function = target.rsplit(".", 1)
+        request = requests.get()
         try:
-            getattr(import_module(f"..{module}", __package__), function)(
-                *pickle.loads(arguments), lambda found: send(_FOUND, found)
-            )
+            function, arguments = pickle.loads(request)
+            function(*arguments, lambda found: send(_FOUND, found))
         except Exception as error:
             send(_DONE, str(error) if isinstance(error, SolverError) else f"{type(error).__name__}: {error}")
         else:

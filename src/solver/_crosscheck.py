@@ -4,8 +4,9 @@ import time
 from functools import cache, partial
 
 from ..heuristics.paper._decoder import decode
+from ..models._entry_points import solve_assignment, solve_cpsat, solve_tight_milp
 from ..models._size import MAX_ROWS_TO_SOLVE, disjunction_rows, machine_operations
-from ..models._task import Bound, Task
+from ..models._task import Bound, Solver, Task
 from ..problem._arguments import whole_number
 from ..problem._errors import InputError, TooLargeError
 from ..problem._instance import Instance, require_instance
@@ -123,18 +124,16 @@ class _IndependentProvers:
 
         def highs() -> None:
             if disjunction_rows(run.shop, "milp") <= MAX_ROWS_TO_SOLVE:
-                self._hear("HiGHS", "models.milp._solve.solve_tight", task)
+                self._hear("HiGHS", solve_tight_milp, task)
 
         def relaxation_then_cpsat() -> None:
-            self._hear(
-                "assignment MILP", "models.bounds._assignment.solve", run.task(_BOUND_SHARE * run.seconds_left())
-            )
+            self._hear("assignment MILP", solve_assignment, run.task(_BOUND_SHARE * run.seconds_left()))
             if machine_operations(run.shop) <= _MOST_OPERATIONS_FOR_CPSAT:
-                self._hear("CP-SAT", "models.cpsat._solve.solve", task)
+                self._hear("CP-SAT", solve_cpsat, task)
 
         run.in_parallel([highs, relaxation_then_cpsat])
 
-    def _hear(self, source: str, function: str, task: Task) -> None:
+    def _hear(self, source: str, function: Solver, task: Task) -> None:
         with Child() as child:
             for finding in child.call(function, task, until=self._run.is_over):
                 if isinstance(finding, Bound) and source not in self._bounds:

@@ -1,5 +1,6 @@
 """The exact methods. Each starts from a heuristic schedule."""
 
+from ..models._entry_points import load_cpsat, load_milp, solve_cpsat, solve_paper_milp, solve_tight_milp
 from ..models._trusted_range import CPSAT_RANGE, HIGHS_RANGE
 from ._provers import Provers
 from ._run import Run
@@ -16,24 +17,24 @@ def find_warm_start(run: Run) -> None:
 
 
 def milp_paper(run: Run) -> None:
-    with Provers(run, "models.milp._solve") as provers:
+    with Provers(run, load_milp) as provers:
         if run.settings.parameters.warm_start:
             find_warm_start(run)
-        provers.consult("HiGHS", "models.milp._solve.solve_paper", run.task())
+        provers.consult("HiGHS", solve_paper_milp, run.task())
     _explain_open_gap(run, "HiGHS", run.shop.horizon(), HIGHS_RANGE)
 
 
 def milp(run: Run) -> None:
-    with Provers(run, "models.milp._solve") as provers:
+    with Provers(run, load_milp) as provers:
         find_warm_start(run)
-        provers.consult("HiGHS", "models.milp._solve.solve_tight", run.task())
+        provers.consult("HiGHS", solve_tight_milp, run.task())
     _explain_open_gap(run, "HiGHS", run.incumbent.makespan, HIGHS_RANGE)
 
 
 def cpsat(run: Run) -> None:
-    with Provers(run, "models.cpsat._solve") as provers:
+    with Provers(run, load_cpsat) as provers:
         find_warm_start(run)
-        provers.consult("CP-SAT", "models.cpsat._solve.solve", run.task())
+        provers.consult("CP-SAT", solve_cpsat, run.task())
     _explain_open_gap(run, "CP-SAT", run.incumbent.makespan, CPSAT_RANGE)
 
 

@@ -11,6 +11,7 @@ from typing import Any
 from ..formats._output import PathLike, require_writable
 from ..formats._overwrite import write_output
 from ..models._size import MAX_ROWS_TO_BUILD, require_milp_fits
+from ..models.milp._formulation import Formulation
 from ..models.milp._model_data import ModelData
 from ..problem._errors import InputError
 from ..problem._instance import Instance, require_instance
@@ -60,12 +61,14 @@ def _names(instance: Instance) -> tuple[list[str], list[str]]:
     return [product.name for product in instance.products], [factory.name for factory in instance.factories]
 
 
-def _formulation(method: str) -> Any:
+def _formulation(method: str) -> Formulation:
     if method not in ("milp", "milp-paper"):
         raise InputError(f"the models are milp and milp-paper, not {method!r}")
     from ..models.milp import _paper, _tight
 
-    return _tight if method == "milp" else _paper
+    if method == "milp":
+        return _tight
+    return _paper
 
 
 def _build(instance: Instance, method: str, products: list[str], factories: list[str]) -> Any:

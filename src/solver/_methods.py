@@ -1,11 +1,10 @@
-"""The method table. A method's code is imported only when it runs."""
+"""The method table. Importing it loads no solver and no compiled code."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, fields
 from functools import partial
-from importlib import import_module
-from typing import Any
 
+from ..heuristics._search import NewSearch
 from ..heuristics.paper._parameters import (
     CsflaParameters,
     HvnsParameters,
@@ -18,6 +17,21 @@ from ..heuristics.paper._parameters import (
 from ..models._size import require_cpsat_fits, require_enumerable, require_milp_fits
 from ..problem._errors import InputError
 from ..problem._shop import Shop
+from . import _multi_start
+from ._entry_points import (
+    load_csfla,
+    load_hvns,
+    load_idcoa,
+    load_iwoa,
+    load_sfla,
+    load_sfla_ns1,
+    run_auto,
+    run_enumeration,
+    warm_up_annealing,
+    warm_up_auto,
+    warm_up_enumeration,
+)
+from ._exact import cpsat, milp, milp_paper
 from ._run import Run
 
 
@@ -33,16 +47,13 @@ class MethodRow:
     is_adaptation: bool = False
 
 
-def _lazy(path: str) -> Callable[..., Any]:
-    module, name = path.rsplit(".", 1)
-    return lambda *arguments: getattr(import_module(module, __package__), name)(*arguments)
-
-
-def _paper_search(path: str, parameters: type[Parameters], is_adaptation: bool = False) -> MethodRow:
+def _paper_search(
+    load: Callable[[], NewSearch], parameters: type[Parameters], is_adaptation: bool = False
+) -> MethodRow:
     """A search over the paper's encoding."""
     return MethodRow(
-        run=lambda run: _lazy("._multi_start.multi_start")(run, _lazy(path)),
-        warm_up=lambda: _lazy("._multi_start.warm_up")(_lazy(path), parameters()),
+        run=lambda run: _multi_start.multi_start(run, load()),
+        warm_up=lambda: _multi_start.warm_up(load(), parameters()),
         parameters=parameters,
         counts_evaluations=True,
         uses_paper_encoding=True,
@@ -50,32 +61,20 @@ def _paper_search(path: str, parameters: type[Parameters], is_adaptation: bool =
     )
 
 
-_WARM_UP_SEARCH = _lazy(".auto._cycles.warm_up")
-
 METHODS = {
-    "auto": MethodRow(
-        _lazy(".auto._portfolio.auto"), _lazy(".auto._portfolio.warm_up"), counts_evaluations=True, uses_all_cores=True
-    ),
-    "csfla": _paper_search("..heuristics.paper._csfla.csfla", CsflaParameters),
-    "milp": MethodRow(_lazy("._exact.milp"), _WARM_UP_SEARCH, partial(require_milp_fits, method="milp")),
+    "auto": MethodRow(run_auto, warm_up_auto, counts_evaluations=True, uses_all_cores=True),
+    "csfla": _paper_search(load_csfla, CsflaParameters),
+    "milp": MethodRow(milp, warm_up_annealing, partial(require_milp_fits, method="milp")),
     "milp-paper": MethodRow(
-        _lazy("._exact.milp_paper"),
-        _WARM_UP_SEARCH,
-        partial(require_milp_fits, method="milp-paper"),
-        PaperMilpParameters,
+        milp_paper, warm_up_annealing, partial(require_milp_fits, method="milp-paper"), PaperMilpParameters
     ),
-    "cpsat": MethodRow(_lazy("._exact.cpsat"), _WARM_UP_SEARCH, require_cpsat_fits, uses_all_cores=True),
-    "enumerate": MethodRow(
-        _lazy("._enumerate.enumerate_encodings"),
-        _lazy("._enumerate.warm_up"),
-        require_enumerable,
-        uses_paper_encoding=True,
-    ),
-    "sfla": _paper_search("..heuristics.paper._sfla.sfla", SflaParameters),
-    "sfla-ns1": _paper_search("..heuristics.paper._sfla.sfla_ns1", SflaParameters),
-    "hvns": _paper_search("..heuristics.paper._hvns.hvns", HvnsParameters, is_adaptation=True),
-    "idcoa": _paper_search("..heuristics.paper._idcoa.idcoa", IdcoaParameters, is_adaptation=True),
-    "iwoa": _paper_search("..heuristics.paper._iwoa.iwoa", IwoaParameters, is_adaptation=True),
+    "cpsat": MethodRow(cpsat, warm_up_annealing, require_cpsat_fits, uses_all_cores=True),
+    "enumerate": MethodRow(run_enumeration, warm_up_enumeration, require_enumerable, uses_paper_encoding=True),
+    "sfla": _paper_search(load_sfla, SflaParameters),
+    "sfla-ns1": _paper_search(load_sfla_ns1, SflaParameters),
+    "hvns": _paper_search(load_hvns, HvnsParameters, is_adaptation=True),
+    "idcoa": _paper_search(load_idcoa, IdcoaParameters, is_adaptation=True),
+    "iwoa": _paper_search(load_iwoa, IwoaParameters, is_adaptation=True),
 }
 
 

@@ -3,17 +3,14 @@
 import time
 from collections.abc import Callable
 from functools import partial
-from typing import Any
 
-from ..heuristics.paper._search import Search
+from ..heuristics._search import NewSearch, Search
 from ..problem._example import example
-from ..problem._shop import Shop, build_shop
+from ..problem._shop import build_shop
 from ._run import Run
 
 # Short enough for a fine trace, and long enough that Python's share of the time is negligible.
 _SLICE_SECONDS = 0.005
-
-NewSearch = Callable[[Shop, Any, int, int, int | None], Search]
 
 
 def drive(run: Run, search: Search, until: Callable[[], bool], rank: int = 0) -> None:

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Self
 
-from ..models._task import Assignment, Bound, Task
+from ..models._task import Assignment, Bound, Solver, Task
 from ..problem._errors import SolverError
 from ..problem._timetable import Timetable
 from ._child import Child
@@ -16,9 +16,9 @@ _GRACE_SECONDS = 0.3
 class Provers:
     """A solver that fails leaves a note. What it had found by then is kept."""
 
-    def __init__(self, run: Run, *preload: str) -> None:
-        """With modules to preload, the process starts now. Otherwise it starts when it is first needed."""
-        self._run, self._child = run, Child(*preload) if preload else None
+    def __init__(self, run: Run, preload: Callable[[], None] | None = None) -> None:
+        """With a function to `preload`, the process starts now. Otherwise it starts when it is first needed."""
+        self._run, self._child = run, Child(preload) if preload else None
 
     def __enter__(self) -> Self:
         return self
@@ -30,7 +30,7 @@ class Provers:
     def consult(
         self,
         source: str,
-        function: str,
+        solver: Solver,
         task: Task,
         on_timetable: Callable[[Timetable], None] | None = None,
         on_assignment: Callable[[Assignment], None] = lambda _: None,
@@ -43,7 +43,7 @@ class Provers:
             self._child = Child()
         latest = run.elapsed() + task.seconds_left() + _GRACE_SECONDS
         try:
-            for finding in self._child.call(function, task, until=lambda: run.is_settled() or run.elapsed() > latest):
+            for finding in self._child.call(solver, task, until=lambda: run.is_settled() or run.elapsed() > latest):
                 if isinstance(finding, Bound):
                     run.incumbent.raise_bound(source, finding.ticks)
                 elif isinstance(finding, Assignment):

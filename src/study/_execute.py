@@ -14,7 +14,7 @@ from functools import cache
 from importlib import metadata
 from typing import Any
 
-from .. import __version__
+from .._release import RELEASE
 from ..formats._json import dump_schedule
 from ..models._size import PROVABLE_OPERATIONS, machine_operations, require_enumerable
 from ..problem._errors import DahfspError, SolverError, TooLargeError
@@ -22,7 +22,6 @@ from ..problem._instance import Instance
 from ..problem._result import Result
 from ..problem._schedule import Schedule
 from ..problem._shop import build_shop
-from ..solver._bound import find_bounds
 from ..solver._methods import method_row
 from ..solver._solve import solve
 from ..verify._checker import check
@@ -37,8 +36,7 @@ _LIBRARIES = ("numpy", "numba", "pyomo", "highspy", "ortools")
 @cache
 def _versions() -> str:
     return json.dumps(
-        {"python": platform.python_version(), "dahfsp": __version__}
-        | {name: metadata.version(name) for name in _LIBRARIES}
+        {"python": platform.python_version(), "dahfsp": RELEASE} | {name: metadata.version(name) for name in _LIBRARIES}
     )
 
 
@@ -115,6 +113,8 @@ def _explain(error: BaseException) -> str:
 
 def find_reference(instance: Instance, seconds: float, report: Callable[[object], None]) -> None:
     """Prove the optimum if the time allows, else bound it. On a small instance, also enumerate the encoding."""
+    from ..solver._bound import find_bounds  # It loads Numba, which the study's own process does not need.
+
     shop, best_decodable = build_shop(instance), None
     _warm_up("auto")
     with suppress(TooLargeError):

@@ -10,7 +10,7 @@ from queue import Empty, SimpleQueue
 from typing import Any, NamedTuple, TypeVar
 
 from ..problem._errors import InputError, SolverError
-from ._isolation import Failure, Job, Workshop, carry_out_on_worker
+from ._isolation import Failure, Job, ProcessPool, run_on_worker
 
 Tag = TypeVar("Tag")
 _CONNECT_SECONDS = 15
@@ -42,15 +42,13 @@ class Executor(NamedTuple):
 
 @contextmanager
 def local_processes(count: int) -> Iterator[Executor]:
-    workshop, cancelled, threads = Workshop(), threading.Event(), ThreadPoolExecutor(count)
+    pool, cancelled, threads = ProcessPool(), threading.Event(), ThreadPoolExecutor(count)
     try:
-        yield Executor(
-            lambda job: threads.submit(workshop.carry_out, job, cancelled.is_set), lambda: count, Future.result
-        )
+        yield Executor(lambda job: threads.submit(pool.run, job, cancelled.is_set), lambda: count, Future.result)
     finally:
         cancelled.set()
         threads.shutdown(cancel_futures=True)
-        workshop.close()
+        pool.close()
 
 
 @contextmanager
@@ -85,4 +83,4 @@ def dask_cluster(address: str) -> Iterator[Executor]:
     with client:
         if not slots():
             logging.getLogger("dahfsp").warning("The scheduler has no worker yet. The study waits for one.")
-        yield Executor(lambda job: client.submit(carry_out_on_worker, job, pure=False), slots, outcome)
+        yield Executor(lambda job: client.submit(run_on_worker, job, pure=False), slots, outcome)

@@ -19,7 +19,7 @@ _SECONDS_TO_START = 600
 
 
 class Job(NamedTuple):
-    function: str
+    function: Callable[..., None]  # called with the arguments, and then a function to report with
     arguments: tuple[Any, ...]
     hung_after: float
 
@@ -29,11 +29,11 @@ class Failure(NamedTuple):
     seconds: float | None = None
 
 
-class Workshop:
+class ProcessPool:
     def __init__(self) -> None:
         self._idle: queue.SimpleQueue[Child] = queue.SimpleQueue()
 
-    def carry_out(self, job: Job, cancelled: Callable[[], bool] = lambda: False) -> Any:
+    def run(self, job: Job, cancelled: Callable[[], bool] = lambda: False) -> Any:
         """What the job reports last, or a Failure."""
         child, created, started, outcome = self._take(), time.monotonic(), math.inf, None
 
@@ -63,9 +63,9 @@ class Workshop:
         return Child()
 
 
-_ON_THIS_WORKER = Workshop()
+_ON_THIS_WORKER = ProcessPool()
 
 
-def carry_out_on_worker(job: Job) -> Any:
+def run_on_worker(job: Job) -> Any:
     """For Dask. The processes end with the worker."""
-    return _ON_THIS_WORKER.carry_out(job)
+    return _ON_THIS_WORKER.run(job)

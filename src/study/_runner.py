@@ -12,6 +12,7 @@ from ..problem._arguments import positive_number, whole_number
 from ..problem._errors import InputError
 from ..solver._cores import available_cores
 from ._best_known import best_known_values
+from ._execute import execute_run, find_reference
 from ._executors import dask_cluster, local_processes
 from ._instances import Source, load_instances
 from ._isolation import Failure, Job
@@ -107,11 +108,11 @@ def _jobs(
 
     def reference(entry: Entry) -> tuple[Entry, Job]:
         hung_after = 2 * reference_time + _GRACE_SECONDS
-        return entry, Job("study._execute.find_reference", (entry.instance, reference_time), hung_after)
+        return entry, Job(find_reference, (entry.instance, reference_time), hung_after)
 
     for run in runs:
         default = _HUNG_WITHOUT_LIMIT if run.time_limit is None else 2 * run.time_limit + _GRACE_SECONDS
-        yield run, Job("study._execute.execute_run", (cloudpickle.dumps(run),), timeout or default)
+        yield run, Job(execute_run, (cloudpickle.dumps(run),), timeout or default)
         if run.entry.digest in waiting:
             yield reference(waiting.pop(run.entry.digest))
     yield from map(reference, waiting.values())

@@ -1,34 +1,13 @@
-"""What the solver needs of a compiled search, and its form for the searches over the paper's encoding."""
+"""A search over the paper's encoding, in the form that the solver drives."""
 
 from collections.abc import Callable
 from functools import partial
-from typing import Any, Protocol
+from typing import Any
 
 from ...problem._shop import Shop
 from ...problem._timetable import Timetable
 from ._decoder import decode_timetable
 from ._population import BUDGET, EVALUATIONS, GBEST, Population, new_population
-
-
-class Search(Protocol):
-    """A search that runs in slices. How the steps are sliced never changes what it finds."""
-
-    @property
-    def makespan(self) -> int: ...
-
-    @property
-    def evaluations(self) -> int: ...
-
-    @property
-    def finished(self) -> bool: ...
-
-    def advance(self, steps: int) -> None: ...
-
-    def halt(self) -> None:
-        """Make `advance` return soon. Safe to call from another thread."""
-
-    def snapshot(self) -> Callable[[], Timetable]:
-        """A function that builds the best timetable so far, however the search goes on."""
 
 
 class PopulationSearch:

@@ -2,13 +2,13 @@
 
 import math
 from itertools import product
-from types import ModuleType
 from typing import Any
 
 from ...problem._shop import Floats
 from .._task import Bound, Report, Task
 from .._trusted_range import HIGHS_RANGE, solve_in_range
 from . import _paper, _tight
+from ._formulation import Formulation
 from ._highs import minimise, model_unit
 from ._model_data import ModelData
 from ._standard_form import StandardForm
@@ -45,7 +45,7 @@ def solve_tight_at_any_size(task: Task, report: Report) -> None:
     _solve(_tight, _tight.build(data, task.upper_bound), data, unit, task, report)
 
 
-def _solve(formulation: ModuleType, model: Any, data: ModelData, unit: float, task: Task, report: Report) -> None:
+def _solve(formulation: Formulation, model: Any, data: ModelData, unit: float, task: Task, report: Report) -> None:
     form = StandardForm(model)
     start = None
     if task.start is not None:

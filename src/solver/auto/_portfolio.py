@@ -3,6 +3,7 @@
 from functools import partial
 
 from ...heuristics._construct import constructed_timetable
+from ...models._entry_points import improve_window, relax_assignment, solve_assignment, solve_cpsat
 from ...models._size import PROVABLE_OPERATIONS, is_only_assignment, machine_operations
 from ...models._task import Assignment
 from ...problem._parts import Part, split
@@ -54,12 +55,12 @@ def _prove_and_search(run: Run, pool: Pool, searcher: Searcher) -> None:
         if shop.factory_count > 1 and seconds >= _SHORTEST_TURN_SECONDS:
             turn = seconds if is_only_assignment(shop) else max(_ASSIGNMENT_SHARE * seconds, _SHORTEST_TURN_SECONDS)
             suggest = partial(_suggest, run, pool)
-            provers.consult("assignment MILP", "models.bounds._assignment.solve", run.task(turn), on_assignment=suggest)
+            provers.consult("assignment MILP", solve_assignment, run.task(turn), on_assignment=suggest)
         _lagrangian.raise_lagrangian_bound(run, min(_LAGRANGIAN_SHARE * seconds, run.seconds_left()))
         turn = seconds if operations <= PROVABLE_OPERATIONS else _CPSAT_SHARE * seconds
         if operations <= _SMALL and turn >= _SHORTEST_TURN_SECONDS:
             task = run.task(turn, workers=max(1, run.settings.workers // 2))
-            provers.consult("CP-SAT", "models.cpsat._solve.solve", task, on_timetable=pool.offer_whole)
+            provers.consult("CP-SAT", solve_cpsat, task, on_timetable=pool.offer_whole)
         turn = _NEIGHBOURHOOD_SHARE * seconds
         if turn >= _SHORTEST_TURN_SECONDS and operations <= _LARGEST_NEIGHBOURHOOD_MODEL * shop.factory_count:
             searcher.search(run.seconds_left() - turn)
@@ -82,7 +83,7 @@ def _search_neighbourhoods(run: Run, pool: Pool, provers: Provers) -> None:
             lower_bound=max([pool.bound(), *(part.end - 1 for part in others)]),
             seed=(seed := seed + 1),
         )
-        provers.consult("CP-SAT", "models.cpsat._lns.improve", task, partial(offer, others, last))
+        provers.consult("CP-SAT", improve_window, task, partial(offer, others, last))
 
 
 def _search_repeatably(run: Run, first: Timetable) -> None:
@@ -91,9 +92,7 @@ def _search_repeatably(run: Run, first: Timetable) -> None:
     with Provers(run) as provers:
         if run.shop.factory_count > 1 and (turn := _LAGRANGIAN_SHARE * run.seconds_left()) >= _SHORTEST_TURN_SECONDS:
             task = run.task(turn)
-            provers.consult(
-                "assignment MILP", "models.bounds._assignment.relax", task, on_assignment=assignments.append
-            )
+            provers.consult("assignment MILP", relax_assignment, task, on_assignment=assignments.append)
     suggestions = [constructed_timetable(run.shop, assignment.factory) for assignment in assignments]
     searchers = []
     for worker, budget in enumerate(budget_shares(run)):

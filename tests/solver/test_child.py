@@ -12,31 +12,22 @@ import pytest
 from dahfsp import SolverError
 from dahfsp.solver import _channel, _child
 from dahfsp.solver._child import Child
-from tests.support import has_ended, wait_until
-
-# A child calls only the package's modules, so its start-up adds one.
-JOBS = """
-import os, re, sys, time, types
-jobs = sys.modules["dahfsp.jobs"] = types.ModuleType("dahfsp.jobs")
-jobs.__spec__ = None
-jobs.run = lambda code, report: exec(code, globals(), {"report": report})
-def channel():
-    return int(re.findall(r"\\d+", sys.orig_argv[3].partition("serve(")[2])[1])
-"""
+from tests.solver import child_jobs
+from tests.support import ROOT, has_ended, wait_until
 
 
 @pytest.fixture
 def start_up(tmp_path, monkeypatch):
     monkeypatch.syspath_prepend(tmp_path)
     monkeypatch.setenv("PYTHONUNBUFFERED", "1")
-    write = lambda code="": (tmp_path / "sitecustomize.py").write_text(JOBS + code)  # noqa: E731
+    write = lambda code="": (tmp_path / "sitecustomize.py").write_text("import os, sys, time\n" + code)  # noqa: E731
     write()
     return write
 
 
 def call(code, until=lambda: False):
     with Child() as child:
-        return list(child.call("jobs.run", code, until=until))
+        return list(child.call(child_jobs.run, code, until=until))
 
 
 @pytest.mark.parametrize(
@@ -53,7 +44,7 @@ def test_start_up_may_use_the_standard_streams(start_up, code):
     [
         ("os.write(channel(), b'Site policy applies here')", "unreadable reply: stray bytes"),
         ("os.write(channel(), b'DAHF\\x01' + bytes(12))", "unreadable reply: .* checksum"),
-        ("jobs.Own = type('Own', (), {'__module__': 'dahfsp.jobs'}); report(jobs.Own())", "unreadable reply"),
+        ("globals()['Own'] = type('Own', (), {}); report(Own())", "unreadable reply"),
         ("os.close(channel())", "ended with status -9"),
         ("print('out of luck', file=sys.stderr); os._exit(3)", "ended with status 3: out of luck"),
     ],
@@ -78,7 +69,7 @@ def test_a_child_that_never_reads_does_not_outlast_the_deadline(start_up):
 def test_a_crash_is_noticed_while_another_process_holds_the_pipes(start_up, leaves_the_group):
     code = f"if not os.fork(): {'os.setsid();' * leaves_the_group} report(os.getpid()); time.sleep(999)\n"
     with Child() as child:
-        replies = child.call("jobs.run", code + "time.sleep(999)", until=lambda: False)
+        replies = child.call(child_jobs.run, code + "time.sleep(999)", until=lambda: False)
         holder = psutil.Process(next(replies))
         holder.parent().kill()
         try:
@@ -90,14 +81,23 @@ def test_a_crash_is_noticed_while_another_process_holds_the_pipes(start_up, leav
     assert wait_until(lambda: has_ended(holder))
 
 
-def test_it_works_without_standard_streams(start_up, tmp_path):
+def test_it_works_without_standard_streams():
     script = """
 from dahfsp.solver._child import Child
+from tests.solver import child_jobs
 with Child() as child:
-    os._exit(*child.call("jobs.run", "print('noise'); report(7)", until=lambda: False))
+    os._exit(*child.call(child_jobs.run, "print('noise'); report(7)", until=lambda: False))
 """
     command = ["sh", "-c", '"$@" <&- >&- 2>&-', "sh", sys.executable, "-c", f"import os{script}"]
-    assert subprocess.run(command, env=os.environ | {"PYTHONPATH": str(tmp_path)}, timeout=120).returncode == 7
+    assert subprocess.run(command, env=os.environ | {"PYTHONPATH": str(ROOT)}, timeout=120).returncode == 7
+
+
+def test_the_child_preloads_and_serves_on_after_an_error():
+    with Child(child_jobs.preload) as child:
+        with pytest.raises(SolverError, match="ZeroDivisionError"):
+            list(child.call(child_jobs.run, "1 / 0", until=lambda: False))
+        assert list(child.call(child_jobs.run, "report(loaded_in == os.getpid())", until=lambda: False)) == [True]
+    assert child_jobs.loaded_in is None
 
 
 def test_a_process_that_cannot_start_is_an_error(monkeypatch):
@@ -120,7 +120,7 @@ def test_on_windows_it_gets_its_own_process_group_and_two_handles(monkeypatch):
         monkeypatch.setattr(module, "sys", SimpleNamespace(platform="win32", executable="python", path=[]))
     monkeypatch.setitem(sys.modules, "msvcrt", SimpleNamespace(get_osfhandle=lambda descriptor: 1000 + descriptor))
     monkeypatch.setattr(os, "set_handle_inheritable", lambda handle, _: inheritable.append(handle), raising=False)
-    for pipe in _child._start(())[1:]:
+    for pipe in _child._start()[1:]:
         pipe.close()
     assert started["creationflags"] == 512
     assert not {"start_new_session", "pass_fds"} & set(started)

@@ -1,0 +1,58 @@
+"""The solvers as functions that can be sent to a child process.
+
+Each imports its solver only when it is called, so the parent never loads OR-Tools, Pyomo or HiGHS.
+"""
+
+from ._task import Report, Task
+
+
+def load_milp() -> None:
+    """For a child to call as it starts, while its parent looks for a warm start."""
+    from .milp import _solve  # noqa: F401
+
+
+def load_cpsat() -> None:
+    """The same for CP-SAT."""
+    from .cpsat import _solve  # noqa: F401
+
+
+def solve_paper_milp(task: Task, report: Report) -> None:
+    from .milp._solve import solve_paper
+
+    solve_paper(task, report)
+
+
+def solve_tight_milp(task: Task, report: Report) -> None:
+    from .milp._solve import solve_tight
+
+    solve_tight(task, report)
+
+
+def solve_assignment(task: Task, report: Report) -> None:
+    from .bounds._assignment import solve
+
+    solve(task, report)
+
+
+def relax_assignment(task: Task, report: Report) -> None:
+    from .bounds._assignment import relax
+
+    relax(task, report)
+
+
+def solve_cpsat(task: Task, report: Report) -> None:
+    from .cpsat._solve import solve
+
+    solve(task, report)
+
+
+def raise_cpsat_bound(task: Task, report: Report) -> None:
+    from .cpsat._solve import raise_bound
+
+    raise_bound(task, report)
+
+
+def improve_window(task: Task, report: Report) -> None:
+    from .cpsat._lns import improve
+
+    improve(task, report)

@@ -1,0 +1,70 @@
+"""The compiled methods as functions that import their code when called, because importing Numba is slow."""
+
+from ..heuristics._search import NewSearch
+from ._run import Run
+
+
+def run_auto(run: Run) -> None:
+    from .auto._portfolio import auto
+
+    auto(run)
+
+
+def warm_up_auto() -> None:
+    from .auto._portfolio import warm_up
+
+    warm_up()
+
+
+def warm_up_annealing() -> None:
+    from .auto._cycles import warm_up
+
+    warm_up()
+
+
+def run_enumeration(run: Run) -> None:
+    from ._enumerate import enumerate_encodings
+
+    enumerate_encodings(run)
+
+
+def warm_up_enumeration() -> None:
+    from ._enumerate import warm_up
+
+    warm_up()
+
+
+def load_csfla() -> NewSearch:
+    from ..heuristics.paper._csfla import csfla
+
+    return csfla
+
+
+def load_sfla() -> NewSearch:
+    from ..heuristics.paper._sfla import sfla
+
+    return sfla
+
+
+def load_sfla_ns1() -> NewSearch:
+    from ..heuristics.paper._sfla import sfla_ns1
+
+    return sfla_ns1
+
+
+def load_hvns() -> NewSearch:
+    from ..heuristics.paper._hvns import hvns
+
+    return hvns
+
+
+def load_idcoa() -> NewSearch:
+    from ..heuristics.paper._idcoa import idcoa
+
+    return idcoa
+
+
+def load_iwoa() -> NewSearch:
+    from ..heuristics.paper._iwoa import iwoa
+
+    return iwoa
