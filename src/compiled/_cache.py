@@ -20,11 +20,13 @@ _CHECKSUM = "checksum"
 def cache_key(package: Path) -> str:
     """It covers all kernel sources, because Numba notices an edit only in a function's own file.
 
+    It covers all of `compiled/`, because the constants there become part of the machine code.
     It covers the processor, because machines that share a home folder would write over each other's files.
     """
     digest = hashlib.sha256(repr((sys.implementation.cache_tag, numba.__version__, _processor())).encode())
     for path in sorted(package.rglob("*.py")):
-        if path.is_file() and _IS_COMPILED.search(source := path.read_bytes()):
+        source = path.read_bytes() if path.is_file() else b""
+        if path.parent == package / "compiled" or _IS_COMPILED.search(source):
             digest.update(repr((path.relative_to(package).as_posix(), len(source))).encode() + source)
     return digest.hexdigest()[:16]
 

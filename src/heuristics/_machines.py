@@ -8,9 +8,9 @@ import numpy as np
 
 from ..compiled._branchless import in_order, larger, smaller
 from ..compiled._kernel import inlined, inner
+from ..compiled._never import NEVER
 from ..problem._shop import Ints
 
-NEVER = 2**62
 _IN_REGISTERS = 5
 
 

@@ -4,9 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..compiled._never import NEVER
 from ..problem._shop import Ints, Shop
-
-NEVER = 2**60
 
 
 class Step(NamedTuple):

@@ -6,7 +6,7 @@ from functools import cache, partial
 from ..heuristics.paper._decoder import decode
 from ..models._entry_points import solve_assignment, solve_cpsat, solve_tight_milp
 from ..models._size import MAX_ROWS_TO_SOLVE, disjunction_rows, machine_operations
-from ..models._task import Bound, Solver, Task
+from ..models._task import Solver, Task
 from ..problem._arguments import whole_number
 from ..problem._errors import InputError, TooLargeError
 from ..problem._instance import Instance, require_instance
@@ -16,10 +16,10 @@ from ..problem._timetable import Timetable
 from ..verify._crosscheck import Range, Trial, check_against_model, check_agreement, check_chain, check_feasibility
 from ..verify._crosscheck_report import CrosscheckReport
 from ..verify._decoder_check import DecoderFunction
-from ._child import Child
 from ._exact import find_warm_start
 from ._lagrangian import raise_lagrangian_bound
 from ._methods import method_row
+from ._provers import Provers
 from ._run import Run, Settings
 from ._settings import DEFAULT_SECONDS, seconds_for
 from ._solve import solve
@@ -102,7 +102,7 @@ def _best_decodable(instance: Instance, seconds: float, seed: int) -> Range:
 
 
 class _IndependentProvers:
-    """Each prover works alone from the same start: it hears of no bound and no schedule of the others."""
+    """Each prover works alone from the same start: it is given no bound and no schedule of the others."""
 
     def __init__(self, run: Run) -> None:
         self._run = run
@@ -124,22 +124,29 @@ class _IndependentProvers:
 
         def highs() -> None:
             if disjunction_rows(run.shop, "milp") <= MAX_ROWS_TO_SOLVE:
-                self._hear("HiGHS", solve_tight_milp, task)
+                self._prove("HiGHS", solve_tight_milp, task)
 
         def relaxation_then_cpsat() -> None:
-            self._hear("assignment MILP", solve_assignment, run.task(_BOUND_SHARE * run.seconds_left()))
+            with Provers(run, until=run.is_over) as provers:
+                relaxation = run.task(_BOUND_SHARE * run.seconds_left())
+                provers.consult("assignment MILP", solve_assignment, relaxation, on_bound=self._raise_relaxed_bound)
             if machine_operations(run.shop) <= _MOST_OPERATIONS_FOR_CPSAT:
-                self._hear("CP-SAT", solve_cpsat, task)
+                self._prove("CP-SAT", solve_cpsat, task)
 
         run.in_parallel([highs, relaxation_then_cpsat])
 
-    def _hear(self, source: str, function: Solver, task: Task) -> None:
-        with Child() as child:
-            for finding in child.call(function, task, until=self._run.is_over):
-                if isinstance(finding, Bound) and source not in self._bounds:
-                    self.relaxed_bound = max(self.relaxed_bound, finding.ticks)
-                elif isinstance(finding, Bound):
-                    self._bounds[source] = max(self._bounds[source], finding.ticks)
-                elif isinstance(finding, Timetable) and finding.makespan < self._makespans[source]:
-                    self._run.incumbent.checked(finding)
-                    self._makespans[source] = finding.makespan
+    def _raise_relaxed_bound(self, ticks: int) -> None:
+        self.relaxed_bound = max(self.relaxed_bound, ticks)
+
+    def _prove(self, prover: str, solver: Solver, task: Task) -> None:
+        def on_bound(ticks: int) -> None:
+            self._bounds[prover] = max(self._bounds[prover], ticks)
+
+        def on_timetable(timetable: Timetable) -> None:
+            if timetable.makespan < self._makespans[prover]:
+                self._run.incumbent.checked(timetable)
+                self._makespans[prover] = timetable.makespan
+
+        # It goes on even if the other bounds have proved the optimum, since they are among what is being checked.
+        with Provers(self._run, until=self._run.is_over) as provers:
+            provers.consult(prover, solver, task, on_timetable, on_bound=on_bound)

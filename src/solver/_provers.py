@@ -1,6 +1,7 @@
 """Consulting the exact solvers, which run in a child process."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Self
 
 from ..models._task import Assignment, Bound, Solver, Task
@@ -16,9 +17,15 @@ _GRACE_SECONDS = 0.3
 class Provers:
     """A solver that fails leaves a note. What it had found by then is kept."""
 
-    def __init__(self, run: Run, preload: Callable[[], None] | None = None) -> None:
-        """With a function to `preload`, the process starts now. Otherwise it starts when it is first needed."""
-        self._run, self._child = run, Child(preload) if preload else None
+    def __init__(
+        self, run: Run, preload: Callable[[], None] | None = None, until: Callable[[], bool] | None = None
+    ) -> None:
+        """With a function to `preload`, the process starts now. Otherwise it starts when it is first needed.
+
+        Solvers are stopped as soon as `until()` holds: by default, when the run is over or its optimum is proved.
+        """
+        self._run, self._until = run, until or run.is_settled
+        self._child = Child(preload) if preload else None
 
     def __enter__(self) -> Self:
         return self
@@ -34,18 +41,21 @@ class Provers:
         task: Task,
         on_timetable: Callable[[Timetable], None] | None = None,
         on_assignment: Callable[[Assignment], None] = lambda _: None,
+        on_bound: Callable[[int], None] | None = None,
     ) -> None:
+        """Timetables and bounds go to the run's incumbent, unless a callback takes them."""
         run = self._run
-        if run.is_settled():
+        if self._until():
             return
         if not (self._child and self._child.alive):
             self.__exit__()
             self._child = Child()
         latest = run.elapsed() + task.seconds_left() + _GRACE_SECONDS
+        on_bound = on_bound or partial(run.incumbent.raise_bound, source)
         try:
-            for finding in self._child.call(solver, task, until=lambda: run.is_settled() or run.elapsed() > latest):
+            for finding in self._child.call(solver, task, until=lambda: self._until() or run.elapsed() > latest):
                 if isinstance(finding, Bound):
-                    run.incumbent.raise_bound(source, finding.ticks)
+                    on_bound(finding.ticks)
                 elif isinstance(finding, Assignment):
                     on_assignment(finding)
                 else:

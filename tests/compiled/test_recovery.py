@@ -130,6 +130,15 @@ def test_the_key_follows_kernels_in_subfolders(tmp_path):
     assert key_with("heuristics/frogs/_moves.py", "@inner\ndef move(): return 2") != first
 
 
+def test_the_key_follows_the_constants_that_kernels_share(tmp_path):
+    (tmp_path / "compiled").mkdir()
+    keys = set()
+    for value in (1, 2):
+        (tmp_path / "compiled" / "_never.py").write_text(f"NEVER = {value}")
+        keys.add(_cache.cache_key(tmp_path))
+    assert len(keys) == 2
+
+
 def test_the_key_follows_the_processor(tmp_path, monkeypatch):
     keys = [_cache.cache_key(tmp_path)]
     for owner, name, value in [

@@ -10,7 +10,8 @@ from dahfsp.compiled._random import new_rng
 from dahfsp.heuristics._construct import balanced_factories, constructed_timetable
 from dahfsp.heuristics.annealing._annealer import Annealer
 from dahfsp.heuristics.annealing._polish import Polisher
-from dahfsp.heuristics.annealing._sequences import ORDER, Decoding
+from dahfsp.heuristics.annealing._scaled_shop import Decoding, ScaledShops
+from dahfsp.heuristics.annealing._sequences import ORDER
 from dahfsp.problem._parts import join, split
 from dahfsp.problem._shop import build_shop
 from dahfsp.problem._timetable import to_schedule
@@ -21,7 +22,7 @@ DECODINGS = [Decoding(mirrored, keeps_order) for mirrored in (False, True) for k
 
 def annealed(instance, decoding, evaluations=3000):
     shop = build_shop(instance)
-    annealer = Annealer(shop, constructed_timetable(shop, balanced_factories(shop)), decoding, new_rng(0))
+    annealer = Annealer(ScaledShops(shop), constructed_timetable(shop, balanced_factories(shop)), decoding, new_rng(0))
     annealer.advance(evaluations, temperature=0.2)
     return shop, annealer
 
@@ -88,6 +89,20 @@ def test_times_too_large_for_a_lane_are_shrunk(decoding):
     _, annealer = annealed(rescaled(instance, lambda time: time * 10**8 + 1), decoding, 100_000)
     assert annealer.timetable().makespan == pytest.approx(annealer.estimate, rel=0.03)
     assert annealer.timetable().makespan / 10**8 == pytest.approx(plain, rel=0.08)
+
+
+def test_tables_are_kept_for_each_decoding():
+    shops = ScaledShops(build_shop(dahfsp.example()))
+    first = [shops.get(decoding, 500)[0] for decoding in DECODINGS]
+    assert [(tables.mirrored, tables.keeps_order) for tables in first] == DECODINGS
+    assert all(shops.get(decoding, 400)[0] is tables for decoding, tables in zip(DECODINGS, first, strict=True))
+
+
+def test_tables_are_rebuilt_when_their_unit_of_time_changes():
+    shops = ScaledShops(build_shop(rescaled(dahfsp.example(), lambda time: time * 10**8 + 1)))
+    (coarse, coarse_unit), (fine, fine_unit) = (shops.get(DECODINGS[0], makespan) for makespan in (10**14, 10**11))
+    assert coarse_unit > fine_unit > 1
+    assert coarse.times.max() < fine.times.max()
 
 
 @given(instances(machines=7))

@@ -4,15 +4,16 @@ import numpy as np
 
 from ...compiled._kernel import inner, kernel
 from ...compiled._lanes import LANES
+from ...compiled._never import NEVER
 from ...compiled._random import Rng, below, uniform
 from ...compiled._reference import by_reference
 from ...problem._shop import Ints, Shop
 from ...problem._timetable import Timetable, durations, earliest_timetable
-from .._machines import NEVER
 from ._batch_decoder import clear_moves, decode_lanes, write_priorities
 from ._factory_moves import MOST_REPAIRS, change_factories
 from ._order_moves import reinsert_product, shuffle_order
-from ._sequences import ORDER, Decoding, coarseness, fill_tables, scale_shop
+from ._scaled_shop import Decoding, ScaledShops
+from ._sequences import ORDER, fill_tables
 from ._state import BEST, EVALUATIONS, AnnealingState, critical_factory, new_state
 
 MOST_EVALUATIONS_A_STEP = LANES * (2 + MOST_REPAIRS)
@@ -104,9 +105,9 @@ def time_spread(shop: Shop, factory: Ints) -> float:
 class Annealer:
     """One annealing run, from a given timetable."""
 
-    def __init__(self, shop: Shop, start: Timetable, decoding: Decoding, rng: Rng) -> None:
-        self._shop, self._ticks_per_unit = shop, coarseness(shop, start.makespan)
-        scaled = scale_shop(shop, decoding, self._ticks_per_unit)
+    def __init__(self, shops: ScaledShops, start: Timetable, decoding: Decoding, rng: Rng) -> None:
+        self._shop = shop = shops.shop
+        scaled, self._ticks_per_unit = shops.get(decoding, start.makespan)
         self._state = state = new_state(shop, scaled, time_spread(shop, start.factory) / self._ticks_per_unit, rng)
         last_ends = start.start[:, -1] + durations(shop, start.factory)[0][:, -1]
         leaves = start.transport_start[shop.product_of]

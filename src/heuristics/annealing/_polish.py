@@ -12,11 +12,12 @@ import numpy as np
 from ...compiled._arrays import copy_into, move_item, sort_by
 from ...compiled._branchless import larger
 from ...compiled._kernel import constants, inlined, inner, kernel
+from ...compiled._never import NEVER
 from ...compiled._random import Rng, below, coin, uniform
 from ...compiled._reference import by_reference
 from ...problem._shop import Ints, Shop
 from ...problem._timetable import Timetable, earliest_timetable
-from .._machines import NEVER, book_single, machine_row, serve
+from .._machines import book_single, machine_row, serve
 
 _FORWARDS, _BACKWARDS = constants(0, 1)
 _EVALUATIONS, _BUDGET, _BEST = range(3)

@@ -12,37 +12,11 @@ from numpy.typing import NDArray
 from ...compiled._kernel import constants, inner
 from ...compiled._lanes import aligned_zeros, table_width
 from ...problem._shop import Floats, Ints, Shop
-from .._construct import step_loads
+from ._scaled_shop import ScaledShop
 
 # Rows of a sequence's tables. The stages follow, in the order that they are decoded.
 ORDER, OWNER, TRANSPORT, ASSEMBLY, FIRST_STAGE = range(5)
 (NO_PRODUCT,) = constants(-1)
-MOST_COMPONENTS = 2**16 - 1
-KEY_BITS = 30
-
-
-class Decoding(NamedTuple):
-    """How an order becomes a schedule. Each of the four ways reaches some schedules that the others cannot."""
-
-    mirrored: bool  # The order is that of the last stage, and time runs backwards.
-    keeps_order: bool  # The order gives priority at every stage. Otherwise it is first come, first served.
-
-
-class ScaledShop(NamedTuple):
-    """The shop as the annealer sees it: perhaps mirrored in time, and perhaps in coarser ticks."""
-
-    machines: Ints  # [factory, stage]
-    first_component: Ints  # [product]
-    times: NDArray[np.uint16]  # [factory, component, stage]
-    transport: NDArray[np.uint16]  # [factory, product]
-    assembly: NDArray[np.uint16]  # [factory, product]
-    load: Floats  # [factory, product, step]: time per machine
-    entry_order: Ints  # [factory, component]: each product's components, as offsets, in a good order to start from
-    number_bits: int  # a key is a time, shifted by this, plus a component's number
-    mirrored: bool
-    keeps_order: bool
-    has_zeros: bool
-    has_assembly: bool
 
 
 class FactorySequences(NamedTuple):
@@ -54,41 +28,6 @@ class FactorySequences(NamedTuple):
     factory: Ints  # [sequence]
     load: Floats  # [sequence, step]
     renumbered: Ints  # [component in the shop]: working space
-
-
-def coarseness(shop: Shop, makespan: int) -> float:
-    """Ticks to one unit of the annealer's time: 1, unless times must shrink to fit 16 bits and keys 30."""
-    longest = max(int(times.max()) for times in (shop.processing, shop.transport, shop.assembly))
-    room = 2 ** (KEY_BITS - shop.component_count.bit_length())
-    return max(1.0, min(longest, 2 * makespan) / (2**16 - 1), 2 * makespan / room)
-
-
-def scale_shop(shop: Shop, decoding: Decoding, ticks_per_unit: float) -> ScaledShop:
-    number_bits = shop.component_count.bit_length()
-    longest = min(2**16, 2 ** (KEY_BITS - number_bits)) - 1
-
-    def shrink(times: Ints) -> NDArray[np.uint16]:
-        return np.ascontiguousarray(np.clip(np.rint(times / ticks_per_unit), times > 0, longest), dtype=np.uint16)
-
-    stages = slice(None, None, -1 if decoding.mirrored else 1)
-    machines, processing = np.ascontiguousarray(shop.machines[:, stages]), shop.processing[:, :, stages]
-    # Palmer's rule: components whose times grow along the stages go first.
-    slope = processing @ np.linspace(1, -1, shop.stage_count)
-    ranked = np.lexsort((slope, np.broadcast_to(shop.product_of, slope.shape)))
-    return ScaledShop(
-        machines=machines,
-        first_component=shop.first_component,
-        times=shrink(processing),
-        transport=shrink(shop.transport),
-        assembly=shrink(shop.assembly),
-        load=np.ascontiguousarray(step_loads(shop) / ticks_per_unit),
-        entry_order=np.ascontiguousarray(ranked - shop.first_component[shop.product_of]),
-        number_bits=number_bits,
-        mirrored=decoding.mirrored,
-        keeps_order=decoding.keeps_order,
-        has_zeros=bool(((processing == 0).any(axis=2) & shop.eligible[:, shop.product_of]).any()),
-        has_assembly=bool(shop.transport.any() or shop.assembly.any()),
-    )
 
 
 def new_sequences(shop: Shop) -> FactorySequences:

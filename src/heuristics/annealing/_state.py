@@ -10,7 +10,8 @@ from ...compiled._lanes import LANES
 from ...compiled._random import Rng, below
 from ...problem._shop import Flags, Floats, Ints, Shop
 from ._batch_decoder import END, FIRST_END, SECOND_START, START, BatchDecoder, decode_lanes, new_batch_decoder
-from ._sequences import ORDER, FactorySequences, ScaledShop, new_sequences
+from ._scaled_shop import ScaledShop
+from ._sequences import ORDER, FactorySequences, new_sequences
 
 # Entries of `counters`.
 EVALUATIONS, BEST = range(2)

@@ -11,11 +11,12 @@ import numpy as np
 
 from ...compiled._arrays import copy_into
 from ...compiled._kernel import inner, kernel
+from ...compiled._never import NEVER
 from ...compiled._random import Rng, below, new_rng
 from ...compiled._reference import by_reference
 from ...problem._shop import Flags, Ints, Shop
 from ...problem._timetable import Timetable
-from .._machines import NEVER, book, book_single
+from .._machines import book, book_single
 from ._decoder import Decoder, build_decoder, decode_timetable
 
 _TRANSPORT_FREE, _ASSEMBLY_FREE, _END, _SUBSET, _NEXT_PRODUCT = range(5)

@@ -4,8 +4,9 @@ from itertools import accumulate
 
 import numpy as np
 
+from ...compiled._never import NEVER
 from ...problem._shop import Flags, Ints, Shop
-from .._steps import NEVER, Step, product_chains, steps_of
+from .._steps import Step, product_chains, steps_of
 
 
 def quick_bounds(shop: Shop) -> dict[str, int]:

@@ -2,12 +2,12 @@
 
 import math
 
+from ...compiled._never import NEVER
 from ...compiled._random import new_rng
 from ...heuristics._construct import balanced_factories, constructed_timetable
-from ...heuristics._machines import NEVER
 from ...heuristics.annealing._annealer import MOST_EVALUATIONS_A_STEP, Annealer
 from ...heuristics.annealing._polish import Polisher
-from ...heuristics.annealing._sequences import MOST_COMPONENTS, Decoding
+from ...heuristics.annealing._scaled_shop import MOST_COMPONENTS, Decoding, ScaledShops
 from ...problem._example import example
 from ...problem._parts import split
 from ...problem._shop import build_shop
@@ -38,6 +38,7 @@ class Searcher(Worker):
         super().__init__(run, pool, number, budget)
         self._cycles, self._evaluations_a_second = 0, math.inf
         self._winner = next(iter(_DECODINGS))
+        self._scaled_shops = ScaledShops(run.shop)
         self._sampled: set[int] = set()
 
     def search(self, seconds: float = math.inf, cycles: int = NEVER) -> None:
@@ -80,7 +81,7 @@ class Searcher(Worker):
         hot = _HOT * (_REHEAT ** self.choices.uniform(-0.3, 1) if self._cycles > 1 else 1)
         operations = run.shop.component_count * (run.shop.stage_count + 4) / run.shop.factory_count
         step = math.ceil(min(SLICE_OPERATIONS / operations, _LONGEST_SLICE, evaluations / _FEWEST_SLICES))
-        annealer = Annealer(run.shop, pool.next_start(), decoding, self.rng)
+        annealer = Annealer(self._scaled_shops, pool.next_start(), decoding, self.rng)
         began, budget, reported, report_due = run.elapsed(), self.budget, math.inf, 0.0
         for done in self.slices(annealer, evaluations, seconds):
             annealer.advance(step, hot * (_COLD / hot) ** done, budget)
@@ -95,7 +96,7 @@ class Searcher(Worker):
     def _sample(self, decoding: Decoding, evaluations: float) -> None:
         """Polish many good choices of factories: the best choice under a decoding is often not the best polished."""
         components, heat = self.run.shop.component_count, _SAMPLING_HEAT * 2 ** self.choices.uniform(-1, 1)
-        annealer = Annealer(self.run.shop, self.pool.best, decoding, self.rng)
+        annealer = Annealer(self._scaled_shops, self.pool.best, decoding, self.rng)
         for _ in self.slices(annealer, evaluations):
             before = annealer.evaluations
             annealer.advance(_SAMPLE_STEP * components, heat, before + self.budget)
@@ -115,7 +116,9 @@ class Searcher(Worker):
 def warm_up() -> None:
     """Compile or load the kernels."""
     shop, rng = build_shop(example()), new_rng(0)
-    annealer = Annealer(shop, constructed_timetable(shop, balanced_factories(shop)), next(iter(_DECODINGS)), rng)
+    annealer = Annealer(
+        ScaledShops(shop), constructed_timetable(shop, balanced_factories(shop)), next(iter(_DECODINGS)), rng
+    )
     annealer.advance(1, _HOT)
     part = split(shop, annealer.timetable())[0]
     Polisher(shop.part(part.factory, part.products), part.timetable, rng).advance(1, 1.0)

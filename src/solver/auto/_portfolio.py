@@ -21,6 +21,8 @@ _SMALL, _LARGEST_NEIGHBOURHOOD_MODEL = 400, 3000
 # Shares of the time limit on the provers' core. With one worker that core must search too, so they shrink.
 _ASSIGNMENT_SHARE, _LAGRANGIAN_SHARE, _CPSAT_SHARE, _NEIGHBOURHOOD_SHARE = 0.15, 0.35, 0.15, 0.08
 _LONE_WORKER_FACTOR = 0.5
+# The most that the assignment's relaxation may take of a time limit that comes with an evaluation budget.
+_RELAXATION_SHARE = 0.35
 # Starting a solver's process takes a good part of this, so a shorter turn would be wasted.
 _SHORTEST_TURN_SECONDS = 0.6
 
@@ -90,7 +92,7 @@ def _search_repeatably(run: Run, first: Timetable) -> None:
     """Under an evaluation budget: the assignment's relaxation, which needs no clock, then independent searches."""
     assignments: list[Assignment] = []
     with Provers(run) as provers:
-        if run.shop.factory_count > 1 and (turn := _LAGRANGIAN_SHARE * run.seconds_left()) >= _SHORTEST_TURN_SECONDS:
+        if run.shop.factory_count > 1 and (turn := _RELAXATION_SHARE * run.seconds_left()) >= _SHORTEST_TURN_SECONDS:
             task = run.task(turn)
             provers.consult("assignment MILP", relax_assignment, task, on_assignment=assignments.append)
     suggestions = [constructed_timetable(run.shop, assignment.factory) for assignment in assignments]

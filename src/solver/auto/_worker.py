@@ -5,8 +5,8 @@ import random
 from collections.abc import Iterator
 from typing import Protocol
 
+from ...compiled._never import NEVER
 from ...compiled._random import new_rng
-from ...heuristics._machines import NEVER
 from .._run import Run
 from ._pool import Pool
 
