@@ -1,18 +1,14 @@
 """Every way in which an instance can be wrong, told in the user's names."""
 
-from __future__ import annotations
-
 import re
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from reprlib import repr as brief
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from ._limits import MAX_MACHINES_PER_STAGE, MAX_NAME_LENGTH, MAX_TOTAL_TIME, size_faults
 from ._times import as_time, clock_value_fault, is_clock_value
-
-if TYPE_CHECKING:
-    from ._instance import Factory, Instance, Product, Times
+from ._unchecked import UncheckedFactory, UncheckedInstance, UncheckedProduct, UncheckedTimes
 
 # Workbooks and SVG cannot hold these, and terminals obey some of them. Tab and line feed are fine.
 _UNPRINTABLE = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
@@ -28,7 +24,7 @@ def tidy(value: Any) -> Any:
         return value
 
 
-def instance_faults(instance: Instance) -> Iterator[str]:
+def instance_faults(instance: UncheckedInstance) -> Iterator[str]:
     if not isinstance(instance.stages, tuple):
         yield f"stages must be a list of names, not {brief(instance.stages)}"
         return
@@ -71,7 +67,7 @@ def _names_faults(kind: str, names: Sequence[object]) -> Iterator[str]:
             yield f"the {kind} name {name!r} is used {count} times"
 
 
-def _factory_faults(factory: Factory, stages: Sequence[str]) -> Iterator[str]:
+def _factory_faults(factory: UncheckedFactory, stages: Sequence[str]) -> Iterator[str]:
     where = f"factory {factory.name!r}"
     if not isinstance(factory.machines, tuple) or not factory.machines:
         yield f"{where}: machines must list a count for each stage, and there must be at least one stage"
@@ -88,7 +84,7 @@ def _factory_faults(factory: Factory, stages: Sequence[str]) -> Iterator[str]:
                 )
 
 
-def _product_faults(product: Product, known: set[str], stages: Sequence[str]) -> Iterator[str]:
+def _product_faults(product: UncheckedProduct, known: set[str], stages: Sequence[str]) -> Iterator[str]:
     where = f"product {product.name!r}"
     if not isinstance(product.factories, Mapping):
         yield f"{where}: factories must map each eligible factory's name to its times"
@@ -104,7 +100,7 @@ def _product_faults(product: Product, known: set[str], stages: Sequence[str]) ->
             yield from _times_faults(f"{where} in factory {factory!r}", times, product.components, stages)
 
 
-def _times_faults(where: str, times: Times, components: Sequence[str], stages: Sequence[str]) -> Iterator[str]:
+def _times_faults(where: str, times: UncheckedTimes, components: Sequence[str], stages: Sequence[str]) -> Iterator[str]:
     rows = getattr(times, "processing", None)
     if not isinstance(rows, tuple) or not all(isinstance(row, tuple) for row in rows):
         yield f"{where}: expected Times whose processing has a list of times for each component"
@@ -132,7 +128,7 @@ def _time_fault(value: object) -> str | None:
     return None
 
 
-def _total_time(instance: Instance) -> float:
+def _total_time(instance: UncheckedInstance) -> float:
     """No schedule without idle time is longer than this."""
     return sum(
         max(sum(map(sum, times.processing)) + times.transport + times.assembly for times in product.factories.values())
