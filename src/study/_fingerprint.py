@@ -15,7 +15,7 @@ _PLAIN = (type(None), bool, int, float, complex, str, bytes, range, PurePath, np
 
 
 def fingerprint(value: object) -> str:
-    """A function counts with its code, its defaults, and the values and functions of its own module that it names."""
+    """A function's digest covers its code, its defaults, and the values and functions of its module that it uses."""
     return hashlib.sha256("\0".join(_describe(value, ())).encode(errors="backslashreplace")).hexdigest()
 
 

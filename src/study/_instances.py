@@ -1,6 +1,5 @@
 """The instances of a study: given, read from files and folders, or generated."""
 
-import hashlib
 import logging
 from collections.abc import Iterable, Iterator
 from itertools import product
@@ -82,13 +81,3 @@ def _files_in(folder: Path, layout: str | None) -> list[Path]:
     if not files:
         raise InputError("the folder holds no instance. For benchmark layouts, name one with --format", str(folder))
     return files
-
-
-def content_digest(instance: Instance) -> str:
-    """Of everything but the instance's own name."""
-    products = [
-        (p.name, p.components, sorted((f, *vars(own).values()) for f, own in p.factories.items()))
-        for p in instance.products
-    ]
-    factories = [(factory.name, factory.machines) for factory in instance.factories]
-    return hashlib.sha256(ascii((instance.stages, factories, products)).encode()).hexdigest()

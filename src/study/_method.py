@@ -8,11 +8,6 @@ from typing import Any
 from ..problem._errors import InputError
 from ..problem._validation import name_fault
 from ..solver._methods import method_parameters, method_row
-from ._fingerprint import fingerprint
-from ._variants import stored_name
-
-# Their stored runs have no parameters in their keys, so a parameter counts only where it differs from its default.
-_RELEASED_WITHOUT_PARAMETERS = ("milp-paper",)
 
 
 @dataclass(frozen=True)
@@ -47,15 +42,6 @@ def full_parameters(method: Method) -> dict[str, Any]:
     if isinstance(method.solver, str):
         return asdict(method_parameters(method.solver, method.parameters))
     return dict(method.parameters)
-
-
-def identity(method: Method) -> str:
-    solver = stored_name(method.solver) if isinstance(method.solver, str) else method.solver
-    parameters = full_parameters(method)
-    if isinstance(solver, str) and method.solver in _RELEASED_WITHOUT_PARAMETERS:
-        defaults = asdict(method_parameters(solver, None))
-        parameters = {name: value for name, value in parameters.items() if value != defaults[name]}
-    return fingerprint((solver, parameters))
 
 
 def accepts(method: Method, argument: str) -> bool:

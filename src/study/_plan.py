@@ -1,6 +1,5 @@
-"""Instances × methods × seeds, as a list of runs that each have an identity."""
+"""Instances × methods × seeds, as a list of runs that each have a key."""
 
-import hashlib
 from collections import Counter
 from collections.abc import Callable, Iterable
 from typing import Any, NamedTuple
@@ -9,8 +8,8 @@ from ..problem._arguments import whole_number
 from ..problem._errors import InputError
 from ..problem._instance import Instance
 from ..solver._settings import DEFAULT_SECONDS, seconds_for
-from ._instances import content_digest
-from ._method import Method, accepts, identity
+from ._keys import instance_digest, method_digest, run_key
+from ._method import Method, accepts
 
 MethodLike = Method | str | Callable[..., Any]
 _MOST_RUNS = 1_000_000
@@ -37,7 +36,7 @@ def label_instances(instances: list[Instance]) -> list[Entry]:
     entries: dict[str, Entry] = {}
     for instance in instances:
         label = name = instance.name or "instance"
-        digest, copy = content_digest(instance), 1
+        digest, copy = instance_digest(instance), 1
         while label in entries and entries[label].digest != digest:
             label = f"{name} ({(copy := copy + 1)})"
         entries[label] = Entry(label, digest, instance)
@@ -72,11 +71,11 @@ def plan_runs(
     for method, budget in zip(methods, budgets, strict=True):
         if time_limit is None and budget is None and isinstance(method.solver, str):
             raise InputError(f"{method.solver} does not count evaluations, so the study needs a time limit too")
-    identities, runs = [identity(method) for method in methods], []
+    digests, runs = [method_digest(method) for method in methods], []
     for seed in seeds:
         for entry in entries:
             seconds = None if time_limit is None else seconds_for(entry.instance, time_limit)
-            for method, method_identity, budget in zip(methods, identities, budgets, strict=True):
-                key = hashlib.sha256(repr((entry.digest, method_identity, seconds, budget, seed)).encode()).hexdigest()
+            for method, digest, budget in zip(methods, digests, budgets, strict=True):
+                key = run_key(entry.digest, digest, seconds, budget, seed)
                 runs.append(PlannedRun(key, entry, method, seed, seconds, budget))
     return runs

@@ -14,7 +14,7 @@ import pytest
 import dahfsp
 from dahfsp import Method
 from dahfsp.study._instances import load_instances
-from dahfsp.study._method import identity
+from dahfsp.study._keys import method_digest
 from tests.support import COMMAND, DATA, has_ended, rescaled, sample_schedule, toy, wait_until
 
 QUIET = {"reference_time": 0, "progress": False}
@@ -68,7 +68,7 @@ def test_only_an_identical_run_is_reused(tmp_path):
 def test_a_functions_identity_follows_its_code_and_what_it_uses():
     def define(text):
         exec(text, scope := {"__name__": "script"})
-        return identity(Method(scope["solver"]))
+        return method_digest(Method(scope["solver"]))
 
     script = "K = 1\ndef helper(): return K\ndef solver(instance, n=2): return helper() + 3"
     variants = [script, *(script.replace(old, "9") for old in "123"), script.replace("return K", "return -K")]

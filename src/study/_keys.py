@@ -1,0 +1,54 @@
+"""The key under which a run is stored. A study runs again whatever gets a new key, so keys must never change.
+
+Every field that is hashed is named here. A new field or parameter therefore leaves the stored keys as they are.
+"""
+
+import hashlib
+from typing import Any
+
+from ..problem._instance import Instance, Product
+from ._fingerprint import fingerprint
+from ._method import Method, full_parameters
+from ._variants import stored_name
+
+_FROG_LEAPING = ("population", "memeplexes", "searches")
+# The parameters that each method had when it was first released. Never add to a row.
+_RELEASED_PARAMETERS: dict[str, tuple[str, ...]] = {
+    "auto": (),
+    "cpsat": (),
+    "csfla": (*_FROG_LEAPING, "shuffle_period", "archive_size"),
+    "enumerate": (),
+    "hvns": ("largest_shake", "tries", "temperature"),
+    "idcoa": ("population", "most_eggs", "radius"),
+    "iwoa": ("population", "hunt_length", "radius"),
+    "milp": (),
+    "milp-paper": (),
+    "sfla": _FROG_LEAPING,
+    "sfla-ns1": _FROG_LEAPING,
+}
+
+
+def run_key(instance: str, method: str, seconds: float | None, max_evaluations: int | None, seed: int) -> str:
+    """`instance` and `method` are their digests."""
+    return hashlib.sha256(repr((instance, method, seconds, max_evaluations, seed)).encode()).hexdigest()
+
+
+def instance_digest(instance: Instance) -> str:
+    """The instance's own name is left out, so that renaming a file repeats no run."""
+    factories = [(factory.name, factory.machines) for factory in instance.factories]
+    products = [(product.name, product.components, _times(product)) for product in instance.products]
+    return hashlib.sha256(ascii((instance.stages, factories, products)).encode()).hexdigest()
+
+
+def _times(product: Product) -> list[tuple[Any, ...]]:
+    return sorted((name, own.processing, own.transport, own.assembly) for name, own in product.factories.items())
+
+
+def method_digest(method: Method) -> str:
+    """The label is left out. A parameter added after a method's release counts only if it differs from its default."""
+    parameters = full_parameters(method)
+    if not isinstance(method.solver, str):
+        return fingerprint((method.solver, parameters))
+    released, defaults = _RELEASED_PARAMETERS.get(method.solver, ()), full_parameters(Method(method.solver))
+    counted = {name: value for name, value in parameters.items() if name in released or value != defaults[name]}
+    return fingerprint((stored_name(method.solver), counted))

@@ -1,0 +1,74 @@
+"""The keys of stored runs. Release 0.1.0 wrote the files in data/release-0.1.0; never rewrite them."""
+
+import json
+import shutil
+from dataclasses import dataclass, make_dataclass, replace
+
+import pytest
+
+import dahfsp
+from dahfsp import Method
+from dahfsp.solver._methods import METHODS
+from dahfsp.study._keys import instance_digest, method_digest
+from dahfsp.study._plan import label_instances, plan_runs
+from dahfsp.study._store import Store
+from tests.support import DATA
+
+RELEASED = DATA / "release-0.1.0"
+INSTANCE = dahfsp.read_instance(RELEASED / "instance.json")
+KEYS = json.loads((RELEASED / "keys.json").read_text())
+
+
+def test_a_released_study_opens_and_resumes_with_no_run_repeated(tmp_path, monkeypatch):
+    shutil.copy(RELEASED / "study.sqlite", tmp_path)
+    before = dahfsp.Study(tmp_path)
+    assert [row["makespan"] for row in before] == [239, 254.5, 254.5, 239] * 2
+    assert all(dahfsp.check(before.instance(row), before.schedule(row)).ok for row in before)
+
+    added = []
+    monkeypatch.setattr(Store, "add_run", lambda _, run, outcome: added.append(run.method.label))
+    monkeypatch.setattr(Store, "add_reference", lambda *_: added.append("a reference"))
+    methods = ["auto", "csfla", Method("csfla", {"population": 90}), "milp-paper"]
+    after = dahfsp.run_study(INSTANCE, methods, out=tmp_path, runs=2, time_limit=5, max_evaluations=2000)
+    assert added == []
+    assert (list(after), after.planned, after.outside_plan) == (list(before), 8, 0)
+
+
+@pytest.mark.parametrize("name", KEYS)
+def test_a_released_method_keeps_its_key(name):
+    method = Method("sfla-ns1" if name == "sfla" else name)
+    (run,) = plan_runs(label_instances([INSTANCE]), [method], range(1), 5, 2000)
+    assert run.key == KEYS[name]
+
+
+def test_a_new_field_of_the_times_keeps_the_digest():
+    @dataclass(frozen=True)
+    class LaterTimes(dahfsp.Times):
+        setup: int = 0
+
+    products = [
+        replace(product, factories={name: LaterTimes(**vars(times)) for name, times in product.factories.items()})
+        for product in INSTANCE.products
+    ]
+    assert instance_digest(replace(INSTANCE, products=products)) == instance_digest(INSTANCE)
+
+
+def change_default(monkeypatch, method, name, default):
+    row = METHODS[method]
+    later = make_dataclass("Later", [(name, int, default)], bases=(row.parameters,), frozen=True, kw_only=True)
+    monkeypatch.setitem(METHODS, method, replace(row, parameters=later))
+
+
+@pytest.mark.parametrize("method", ["auto", "csfla", "milp-paper"])
+def test_a_later_parameter_counts_only_where_it_differs_from_its_default(method, monkeypatch):
+    released = method_digest(Method(method))
+    change_default(monkeypatch, method, "later", 3)
+    assert method_digest(Method(method)) == method_digest(Method(method, {"later": 3})) == released
+    assert method_digest(Method(method, {"later": 4})) != released
+
+
+def test_a_released_parameter_counts_even_at_its_default(monkeypatch):
+    released = method_digest(Method("csfla"))
+    change_default(monkeypatch, "csfla", "searches", 40)
+    assert method_digest(Method("csfla")) != released
+    assert method_digest(Method("csfla", {"searches": 50})) == released
