@@ -13,6 +13,7 @@ from ._instance_tables import KEYS, instance_rows, parse_tables
 from ._layouts import LAYOUTS, parse_layout
 from ._output import PathLike, require_writable
 from ._overwrite import write_data, write_output
+from ._version import DISPATCH_LIST_VERSION, TABLES_VERSION
 
 WORKBOOK_SUFFIXES = (".xlsx", ".xlsm")
 _OTHER_SPREADSHEETS = (".xls", ".xlsb", ".ods", ".numbers")
@@ -48,7 +49,7 @@ def _suffix(file: Path) -> str:
 def _read_instance_workbook(file: Path) -> Instance:
     from ._workbook import open_workbook
 
-    with open_workbook(file, MAX_INSTANCE_BYTES) as book:
+    with open_workbook(file, MAX_INSTANCE_BYTES, TABLES_VERSION) as book:
         tables = {name: book.table(name, keys) for name, keys in KEYS.items()}
         book.warn_of_other_sheets()
     return parse_tables(tables, file.stem if book.name is None else book.name)
@@ -67,7 +68,7 @@ def write_instance(instance: Instance, path: PathLike) -> None:
     if _suffix(file) == ".xlsx":
         from . import _workbook
 
-        content = _workbook.dump(instance_rows(instance), instance.name)
+        content = _workbook.dump(instance_rows(instance), instance.name, TABLES_VERSION)
     elif _suffix(file) == ".json":
         text = _json.dump_instance(instance)
         _json_syntax.require_modest(text)
@@ -85,7 +86,7 @@ def read_schedule(path: PathLike, instance: Instance | None = None, *, encoding:
         if _suffix(file) in WORKBOOK_SUFFIXES:
             from ._workbook import open_workbook
 
-            with open_workbook(file, MAX_SCHEDULE_BYTES) as book:
+            with open_workbook(file, MAX_SCHEDULE_BYTES, DISPATCH_LIST_VERSION) as book:
                 table = book.table("schedule", _schedule_table.KEYS, or_first=True)
                 book.warn_of_other_sheets("summary")
         elif _suffix(file) in (".csv", ".tsv", ".txt"):
@@ -113,9 +114,8 @@ def write_schedule(schedule: Schedule, path: PathLike, instance: Instance | None
         from . import _workbook
 
         dispatch = _schedule_table.dispatch_rows(_needed(instance), schedule)
-        content = _workbook.dump(
-            {"schedule": dispatch, "summary": _schedule_table.summary_rows(schedule)}, schedule.instance
-        )
+        sheets = {"schedule": dispatch, "summary": _schedule_table.summary_rows(schedule)}
+        content = _workbook.dump(sheets, schedule.instance, DISPATCH_LIST_VERSION)
     write_output(path, content)
 
 

@@ -14,7 +14,7 @@ from ._instance_tables import KEYS, instance_rows, parse_tables
 from ._output import make_folder
 from ._overwrite import write_data
 from ._table import Table, cell_at
-from ._version import VERSION, require_known_version
+from ._version import TABLES_VERSION, require_known_version
 
 _ABOUT = "dahfsp.json"
 _SUFFIXES = (".csv", ".tsv", ".txt")
@@ -95,7 +95,7 @@ def _stored_name(path: Path) -> str:
         about = _json_syntax.parse(read_text(path, MEGABYTE, None))
         if not isinstance(about, dict):
             raise InputError("expected a JSON object")
-        require_known_version(about.get("version"))
+        require_known_version(about.get("version"), TABLES_VERSION)
         if repeated := getattr(about, "repeated", None):
             raise InputError(f"the key {repeated[0]!r} is repeated")
         if unused := [repr(key) for key in about if key not in ("format", "version", "name")]:
@@ -108,7 +108,7 @@ def _stored_name(path: Path) -> str:
 
 def write_folder(instance: Instance, folder: Path) -> None:
     make_folder(folder)
-    about = {"format": "dahfsp-tables", "version": VERSION, "name": instance.name}
+    about = {"format": "dahfsp-tables", "version": TABLES_VERSION, "name": instance.name}
     files = {folder / _ABOUT: json.dumps(about).encode() + b"\n"}
     for table, rows in instance_rows(instance).items():
         existing = [path for path in _files_for(folder, table) if path.suffix.lower() == ".csv"]

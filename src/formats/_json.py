@@ -17,7 +17,7 @@ from ._cells import trim
 from ._checksum import CHECKSUM
 from ._input import listed, warn
 from ._numbers import NumberReader
-from ._version import VERSION, require_known_version
+from ._version import INSTANCE_VERSION, SCHEDULE_VERSION, require_known_version
 
 _INSTANCE, _SCHEDULE = "dahfsp-instance", "dahfsp-schedule"
 _CLAIMS = ("instance", "makespan", "lower_bound", "status", "method", "runtime")
@@ -47,7 +47,7 @@ class _Reader:
         if found != kind:
             other = f", but this is a {found} file" if found in (_INSTANCE, _SCHEDULE) else ""
             raise InputError(f'expected a JSON object with "format": "{kind}"{other}')
-        require_known_version(document.get("version"))
+        require_known_version(document.get("version"), INSTANCE_VERSION if kind == _INSTANCE else SCHEDULE_VERSION)
         return document
 
     def note_repeats(self, entry: object, where: str) -> None:
@@ -163,7 +163,7 @@ def parse_schedule(text: str) -> Schedule:
 
 
 def dump_instance(instance: Instance) -> str:
-    head: dict[str, Any] = {"format": _INSTANCE, "version": VERSION, "name": instance.name}
+    head: dict[str, Any] = {"format": _INSTANCE, "version": INSTANCE_VERSION, "name": instance.name}
     if instance.stages != default_stage_names(len(instance.stages)):
         head["stages"] = instance.stages
     products = [_product_entry(product) for product in instance.products]
@@ -171,7 +171,7 @@ def dump_instance(instance: Instance) -> str:
 
 
 def dump_schedule(schedule: Schedule) -> str:
-    head = {"format": _SCHEDULE, "version": VERSION} | {key: getattr(schedule, key) for key in _CLAIMS}
+    head = {"format": _SCHEDULE, "version": SCHEDULE_VERSION} | {key: getattr(schedule, key) for key in _CLAIMS}
     return _json_syntax.dump(head, operations=[_operation_entry(operation) for operation in schedule.operations])
 
 

@@ -12,7 +12,7 @@ from ._checksum import CHECKSUM
 from ._input import listed, warn
 from ._numbers import NumberReader
 from ._table import Cells, Table, cell_at, is_blank
-from ._version import VERSION, require_known_version
+from ._version import DISPATCH_LIST_VERSION, require_known_version
 
 KEYS = ("factory", "step", "stage", "machine", "product", "component", "start", "end")
 _VERSION_COLUMN = "format_version"
@@ -39,7 +39,8 @@ def dispatch_rows(instance: Instance, schedule: Schedule) -> list[Cells]:
     def row(op: Operation) -> Cells:
         stage = instance.stages[op.stage - 1] if op.stage else None
         component = components[op.product][op.component - 1] if op.component else None
-        return op.factory, Verbatim(op.step), stage, op.machine, op.product, component, op.start, op.end, VERSION
+        cells = op.factory, Verbatim(op.step), stage, op.machine, op.product, component, op.start, op.end
+        return *cells, DISPATCH_LIST_VERSION
 
     return [[Verbatim(key) for key in (*KEYS, _VERSION_COLUMN)], *map(row, sorted(schedule.operations, key=place))]
 
@@ -57,7 +58,7 @@ def parse_dispatch(table: Table, instance: Instance) -> Schedule:
     if (column := table.optional_column(fold(_VERSION_COLUMN))) is not None:
         for version in set(table.cells_in([column])):
             if not is_blank(version) and not isinstance(version, Unreadable):
-                require_known_version(version)
+                require_known_version(version, DISPATCH_LIST_VERSION)
     table.use_only(*(c for c in (column, table.optional_column(CHECKSUM)) if c is not None))
     numbers = NumberReader(table.cells_in(map(table.column, ("start", "end"))), table.decimal_point_is_usual)
     components = {product.name: product.components for product in instance.products}

@@ -20,19 +20,19 @@ from ._cells import escape, fold
 from ._input import MAX_UNPACKED_BYTES, listed, read_bytes, require_size, warn
 from ._sheet import Calculation, calculation_state, is_empty, sheet_rows
 from ._table import Cells, Table
-from ._version import VERSION, require_known_version
+from ._version import require_known_version
 
 _MARKER = "dahfsp-tables"
 _WIDTH_SAMPLE, _NARROWEST, _WIDEST = 200, 10, 40
 
 
 class Workbook:
-    def __init__(self, book: Any, calculation: Calculation) -> None:
+    def __init__(self, book: Any, calculation: Calculation, version: int) -> None:
         self._book, self._calculation = book, calculation
         self._accounted_for: set[str] = set()
         marker = re.search(rf"{_MARKER} (\S+)", book.properties.keywords or "")
         if marker:
-            require_known_version(marker[1])
+            require_known_version(marker[1], version)
         self.name: str | None = (book.properties.title or "") if marker else None
 
     def table(self, name: str, keys: Sequence[str], or_first: bool = False) -> Table:
@@ -74,7 +74,7 @@ def _titles(sheets: Sequence[Any]) -> list[str]:
 
 
 @contextmanager
-def open_workbook(path: Path, limit: int) -> Iterator[Workbook]:
+def open_workbook(path: Path, limit: int, version: int) -> Iterator[Workbook]:
     content = io.BytesIO(read_bytes(path, limit))
     try:
         with warnings.catch_warnings(), zipfile.ZipFile(content) as archive:
@@ -83,7 +83,7 @@ def open_workbook(path: Path, limit: int) -> Iterator[Workbook]:
             require_size(unpacked, MAX_UNPACKED_BYTES, "the unpacked workbook")
             reader = ExcelReader(content, read_only=True, data_only=True, keep_links=False)
             reader.read()
-            yield Workbook(reader.wb, calculation_state(archive.read(reader.parser.workbook_part_name)))
+            yield Workbook(reader.wb, calculation_state(archive.read(reader.parser.workbook_part_name)), version)
     except InputError:
         raise
     except Exception as error:  # openpyxl passes on whatever its zip and XML readers raise.
@@ -92,17 +92,17 @@ def open_workbook(path: Path, limit: int) -> Iterator[Workbook]:
         ) from error
 
 
-def dump(sheets: Mapping[str, Sequence[Cells]], name: str) -> bytes:
-    """Each sheet's first row is its header."""
+def dump(sheets: Mapping[str, Sequence[Cells]], name: str, version: int) -> bytes:
+    """Each sheet's first row is its header. `version` is that of the format that the sheets hold."""
     try:
-        return _dump(sheets, name)
+        return _dump(sheets, name, version)
     except OSError as error:  # openpyxl drafts each sheet in a temporary file.
         raise InputError(f"a workbook needs room in the folder for temporary files: {error}") from error
 
 
-def _dump(sheets: Mapping[str, Sequence[Cells]], name: str) -> bytes:
+def _dump(sheets: Mapping[str, Sequence[Cells]], name: str, version: int) -> bytes:
     book = openpyxl.Workbook(write_only=True)
-    book.properties.title, book.properties.keywords, book.properties.creator = name, f"{_MARKER} {VERSION}", "dahfsp"
+    book.properties.title, book.properties.keywords, book.properties.creator = name, f"{_MARKER} {version}", "dahfsp"
     for title, rows in sheets.items():
         sheet = book.create_sheet(title)
         sheet.freeze_panes = "A2"

@@ -13,7 +13,7 @@ from typing import Any
 
 from ..formats._json import dump_instance
 from ..formats._output import make_folder
-from ..formats._version import VERSION, require_known_version
+from ..formats._version import STUDY_STORE_VERSION, require_known_version
 from ..problem._errors import InputError
 from ..problem._times import Time
 from ..solver._methods import method_row
@@ -39,7 +39,7 @@ CREATE TABLE IF NOT EXISTS plan (
     position INTEGER PRIMARY KEY, key TEXT, digest TEXT, instance TEXT, method TEXT,
     is_adaptation, uses_paper_encoding, best_known);
 PRAGMA application_id = {_APPLICATION_ID};
-PRAGMA user_version = {VERSION};
+PRAGMA user_version = {STUDY_STORE_VERSION};
 COMMIT;
 """
 
@@ -66,7 +66,7 @@ class Store:
         if self.query("PRAGMA application_id")[0][0] != _APPLICATION_ID:
             raise InputError("this database is not a dahfsp study", str(path))
         try:
-            require_known_version(self.query("PRAGMA user_version")[0][0])
+            require_known_version(self.query("PRAGMA user_version")[0][0], STUDY_STORE_VERSION)
         except InputError as error:
             raise InputError(error.faults, str(path)) from None
 
