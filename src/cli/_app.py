@@ -1,7 +1,9 @@
 """The `dahfsp` command."""
 
+import inspect
 import os
 import sys
+from collections.abc import Callable
 from typing import Annotated
 
 import typer
@@ -12,8 +14,15 @@ from . import _files, _prove, _solve, _study
 from ._common import BAD_INPUT, CHECK_FAILED, INTERRUPTED, tell
 from ._streams import guard_streams
 
+
+def _add_commands(group: typer.Typer, *commands: Callable[..., None]) -> None:
+    for command in commands:  # A summary that is given is wrapped, whereas one that Click derives is cut off.
+        group.command(short_help=(inspect.getdoc(command) or "").partition("\n")[0])(command)
+
+
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
-for _command in (
+_add_commands(
+    app,
     _solve.solve,
     _files.verify,
     _prove.bound,
@@ -22,11 +31,10 @@ for _command in (
     _files.convert,
     _prove.export,
     _files.gantt,
-):
-    app.command()(_command)
-_studies = typer.Typer(help="Run many methods on many instances, and report.", no_args_is_help=True)
-_studies.command()(_study.run)
-_studies.command()(_study.report)
+)
+_STUDY_SUMMARY = "Run many methods on many instances, and report on them."
+_studies = typer.Typer(help=_STUDY_SUMMARY, short_help=_STUDY_SUMMARY, no_args_is_help=True)
+_add_commands(_studies, _study.run, _study.report)
 app.add_typer(_studies, name="study")
 
 

@@ -45,7 +45,7 @@ def generate(
     out: Annotated[Path, typer.Option(help="A .json file, an .xlsx file, or a folder for CSV files.")],
     seed: SeedOption = 0,
     related: Annotated[
-        bool, typer.Option("--related", help="Keep factories' times within 10 of a common draw.")
+        bool, typer.Option("--related", help="Give each operation similar times in all factories.")
     ] = False,
 ) -> None:
     """Make a random instance with the paper's ranges."""

@@ -50,7 +50,7 @@ def crosscheck(
     layout: FormatOption = None,
     encoding: EncodingOption = None,
 ) -> None:
-    """Hold the decoder, both provers and the bounds against each other."""
+    """Check that the decoder, the exact solvers and the bounds agree."""
     from .. import crosscheck
 
     report = crosscheck(load_instance(source, layout, encoding), time_limit=time_limit, seed=seed)

@@ -41,7 +41,7 @@ def solve(
             metavar="SECONDS|paper", help="10 unless --max-evaluations is given. paper: 0.1 × products × stages."
         ),
     ] = None,
-    max_evaluations: Annotated[int | None, typer.Option(help="Stop after this many solutions, repeatably.")] = None,
+    max_evaluations: Annotated[int | None, typer.Option(help="Stop after evaluating this many solutions.")] = None,
     seed: SeedOption = 0,
     workers: Annotated[int | None, typer.Option(help="Cores to use: up to 8 for auto and cpsat, else 1.")] = None,
     start: Annotated[Path | None, typer.Option(help="A schedule to improve on.")] = None,
@@ -53,7 +53,7 @@ def solve(
     layout: FormatOption = None,
     encoding: EncodingOption = None,
 ) -> None:
-    """Find a schedule, check it, and bound its distance from the optimum."""
+    """Find a schedule, check it, and give its gap to a lower bound."""
     from .. import read_schedule, solve, write_gantt, write_schedule
     from ..formats._files import require_schedule_target
     from ..formats._folder import instance_files
