@@ -1,4 +1,4 @@
-"""Hold a method of your own against CSFLA. Usage: own_method.py [FOLDER] [EVALUATIONS]"""
+"""Compare a method of your own with CSFLA. Usage: own_method.py [FOLDER] [EVALUATIONS]"""
 
 import random
 import sys

@@ -21,9 +21,26 @@ _SCHEDULE_SUFFIXES = (".json", ".csv", ".xlsx")
 
 
 def read_instance(path: PathLike, *, format: str | None = None, encoding: str | None = None) -> Instance:
-    """Read a JSON file, an .xlsx workbook or a folder of CSV files.
+    """Read an instance from a file or a folder.
 
-    `format` names a benchmark layout instead. `encoding` names the code page of text that is not Unicode.
+    Parameters
+    ----------
+    path : str or path-like
+        A JSON file, an .xlsx workbook, a folder of CSV files, or a file in a benchmark layout.
+    format : str, optional
+        The benchmark layout: `naderi-ruiz`, `hfs`, `carlier-neron`, `taillard` or `unrelated`. It is never guessed.
+    encoding : str, optional
+        The code page of text files that are not Unicode, such as `cp1251`.
+
+    Returns
+    -------
+    Instance
+        The validated instance.
+
+    Raises
+    ------
+    InputError
+        If the file cannot be read or its data are not valid. The error lists every fault that was found.
     """
     if format is not None and format not in LAYOUTS:
         raise InputError(f"unknown format {format!r}; the benchmark layouts are {', '.join(LAYOUTS)}")
@@ -56,9 +73,19 @@ def _read_instance_workbook(file: Path) -> Instance:
 
 
 def write_instance(instance: Instance, path: PathLike) -> None:
-    """Write a .json file, an .xlsx workbook or, for a folder or a name with no extension, three CSV files.
+    """Write an instance. A file with other content that is already there is kept as a numbered backup.
 
-    Whatever else was there is kept as a numbered backup.
+    Parameters
+    ----------
+    instance : Instance
+        The instance to write.
+    path : str or path-like
+        A .json file or an .xlsx workbook. A folder, or a name with no extension, gets three CSV files.
+
+    Raises
+    ------
+    InputError
+        If the extension is unknown or the file cannot be written.
     """
     require_instance(instance)
     file = Path(path)
@@ -80,7 +107,27 @@ def write_instance(instance: Instance, path: PathLike) -> None:
 
 
 def read_schedule(path: PathLike, instance: Instance | None = None, *, encoding: str | None = None) -> Schedule:
-    """Read a schedule without checking it. A .csv or .xlsx dispatch list needs the instance, for its names."""
+    """Read a schedule, without checking that it is feasible.
+
+    Parameters
+    ----------
+    path : str or path-like
+        A JSON file, or a dispatch list as .csv or .xlsx.
+    instance : Instance, optional
+        The schedule's instance. A dispatch list needs it, to turn the names of stages and components into numbers.
+    encoding : str, optional
+        The code page of text files that are not Unicode, such as `cp1251`.
+
+    Returns
+    -------
+    Schedule
+        The schedule. From a dispatch list only the operations are read, so it has no lower bound.
+
+    Raises
+    ------
+    InputError
+        If the file cannot be read or is not well formed.
+    """
     file = Path(path)
     with reading(path):
         if _suffix(file) in WORKBOOK_SUFFIXES:
@@ -97,9 +144,23 @@ def read_schedule(path: PathLike, instance: Instance | None = None, *, encoding:
 
 
 def write_schedule(schedule: Schedule, path: PathLike, instance: Instance | None = None) -> None:
-    """Write .json, or a dispatch list as .csv or .xlsx, which needs the instance for its names.
+    """Write a schedule as JSON or as a dispatch list.
 
-    A file that is there is kept as a numbered backup, unless it is a schedule of ours that nobody has edited.
+    A file that is already there is kept as a numbered backup, unless dahfsp wrote it and nobody has edited it.
+
+    Parameters
+    ----------
+    schedule : Schedule
+        The schedule to write.
+    path : str or path-like
+        A .json file, or a .csv or .xlsx file for a dispatch list.
+    instance : Instance, optional
+        The schedule's instance. A dispatch list needs it, for the names of stages and components.
+
+    Raises
+    ------
+    InputError
+        If the extension is unknown or the file cannot be written.
     """
     require_schedule_target(path)
     if not isinstance(schedule, Schedule):

@@ -6,11 +6,19 @@ _FAULTS_SHOWN = 20
 
 
 class DahfspError(Exception):
-    """Base of every error that this package raises on purpose."""
+    """The base class of every error that this package raises on purpose."""
 
 
 class InputError(DahfspError, ValueError):
-    """Bad data or a bad argument. `faults` has one sentence for each cause, and `source` names the file, if any."""
+    """Bad data or a bad argument. It is also a `ValueError`.
+
+    Parameters
+    ----------
+    faults : str or iterable of str
+        One sentence for each cause. The attribute of this name is always a tuple.
+    source : str, optional
+        The file or folder that has the faults.
+    """
 
     def __init__(self, faults: str | Iterable[str], source: str | None = None) -> None:
         self.faults = (faults,) if isinstance(faults, str) else tuple(faults)
@@ -28,7 +36,15 @@ class InputError(DahfspError, ValueError):
 
 
 class TooLargeError(InputError):
-    """The instance is valid, but too large for the chosen method."""
+    """The instance is valid, but too large for the chosen method. It is a kind of `InputError`.
+
+    Parameters
+    ----------
+    faults : str or iterable of str
+        One sentence for each limit that is exceeded. The attribute of this name is always a tuple.
+    source : str, optional
+        The file or folder that is concerned.
+    """
 
 
 class SolverError(DahfspError):

@@ -4,7 +4,13 @@ from ._instance import Factory, Instance, Product, Times
 
 
 def example() -> Instance:
-    """The paper's example: five products, two factories, two stages of two machines. Its optimum is 358."""
+    """Return the example of Lei and Dai (2023), whose optimal makespan is 358.
+
+    Returns
+    -------
+    Instance
+        Five products and two factories. Each factory has two stages of two machines.
+    """
     times = {
         "P1": {
             "F1": Times([[43, 54], [93, 83], [22, 47], [19, 96]], transport=25, assembly=54),

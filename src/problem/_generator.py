@@ -28,10 +28,29 @@ class _Draws:
 
 
 def generate(products: int, factories: int, stages: int, *, seed: int = 0, related: bool = False) -> Instance:
-    """A random instance: times from 1 to 100, 2 to 5 components a product, 2 to 5 machines a stage.
+    """Make a random instance with the ranges of Lei and Dai (2023).
 
-    Times are drawn afresh for each factory or, if `related`, within 10 of a common draw. With several factories, 40%
-    of the products (at least one) are restricted to a random set of 1 to F − 1 of them.
+    Times are from 1 to 100, a product has 2 to 5 components, and a stage has 2 to 5 machines. With several factories,
+    40% of the products (at least one) are eligible for only some of them.
+
+    Parameters
+    ----------
+    products : int
+        The number of products.
+    factories : int
+        The number of factories.
+    stages : int
+        The number of stages, not counting transport and assembly.
+    seed : int, default 0
+        The seed of the random numbers. The same arguments give the same instance on every machine.
+    related : bool, default False
+        If true, an operation's time in each factory is within 10 of a value that all factories share. Otherwise the
+        factories' times are independent.
+
+    Returns
+    -------
+    Instance
+        An instance that is named after the arguments, such as `20x3x4-ind-0`.
     """
     products, factories = whole_number("products", products), whole_number("factories", factories)
     stages, seed = whole_number("stages", stages), whole_number("seed", seed, least=0)

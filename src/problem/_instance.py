@@ -37,7 +37,17 @@ def default_component_names(count: int) -> tuple[str, ...]:
 
 @dataclass(frozen=True)
 class Factory:
-    """A factory, with its number of identical machines at each stage."""
+    """A factory, with its number of identical machines at each stage.
+
+    Every factory also has one transport machine and one assembly machine, which are not listed.
+
+    Parameters
+    ----------
+    name : str
+        A name that no other factory of the instance has.
+    machines : sequence of int
+        The number of machines at each stage, in the order of the stages. Each is at least 1.
+    """
 
     name: str
     machines: Sequence[int]
@@ -48,7 +58,19 @@ class Factory:
 
 @dataclass(frozen=True)
 class Times:
-    """What one product takes in one factory. `processing` has a row per component and a column per stage."""
+    """The times that one product takes in one factory.
+
+    Times are in a unit of your choice, are not negative, and have at most three decimals. A time of 0 skips the step.
+
+    Parameters
+    ----------
+    processing : sequence of sequences of int or float
+        The processing times, with a row for each component and a column for each stage.
+    transport : int or float
+        The time to carry the finished components to assembly.
+    assembly : int or float
+        The time to assemble the product.
+    """
 
     processing: Sequence[Sequence[Time]]
     transport: Time
@@ -84,7 +106,17 @@ class _TimesByFactory(Mapping[str, Times]):
 
 @dataclass(frozen=True)
 class Product:
-    """A product, eligible for exactly the factories that it has times for. Components are C1, C2, … unless named."""
+    """A product, with its times in each factory that can make it.
+
+    Parameters
+    ----------
+    name : str
+        A name that no other product of the instance has.
+    factories : mapping of str to Times
+        The product's times, by factory name. The product is eligible for exactly these factories.
+    components : sequence of str, optional
+        A name for each row of the processing times. The default is C1, C2 and so on.
+    """
 
     name: str
     factories: Mapping[str, Times]
@@ -102,7 +134,24 @@ class Product:
 
 @dataclass(frozen=True, repr=False)
 class Instance:
-    """A whole problem. Building one validates it, and raises `InputError` with every fault found."""
+    """A scheduling problem. It is validated when it is built, and cannot be changed afterwards.
+
+    Parameters
+    ----------
+    factories : sequence of Factory
+        The factories, which all have the same stages.
+    products : sequence of Product
+        The products to be made.
+    stages : sequence of str, optional
+        A name for each stage. The default is Stage 1, Stage 2 and so on.
+    name : str, optional
+        The name that schedules, charts and studies show.
+
+    Raises
+    ------
+    InputError
+        If the data are not valid. The error lists every fault that was found.
+    """
 
     factories: Sequence[Factory]
     products: Sequence[Product]

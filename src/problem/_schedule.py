@@ -14,9 +14,27 @@ _LARGEST_NUMBER = 10**18
 
 
 class Operation(NamedTuple):
-    """One step of one product. As in files, `component`, `stage` and `machine` count from 1.
+    """One step of one product, with its place and time. It is a named tuple.
 
-    They are None for transport and assembly, and `machine` is None for a skipped step.
+    Parameters
+    ----------
+    product : str
+        The product's name.
+    factory : str
+        The factory's name.
+    step : str
+        `fabrication` for a component at a stage, `transport` or `assembly`.
+    start : int or float
+        The time at which the operation starts.
+    end : int or float
+        The time at which it ends.
+    component : int, optional
+        The component's number within its product, counted from 1. It is None for transport and assembly.
+    stage : int, optional
+        The stage's number, counted from 1. It is None for transport and assembly.
+    machine : int, optional
+        The machine's number within its stage, counted from 1. It is None for transport, for assembly, and for a step
+        that is skipped because its time is 0.
     """
 
     product: str
@@ -31,7 +49,32 @@ class Operation(NamedTuple):
 
 @dataclass(frozen=True, repr=False, init=False)
 class Schedule:
-    """Operations, with what their maker claims about them. The makespan defaults to the last end."""
+    """A list of operations, together with what their maker claims about them.
+
+    Building a schedule tests only that it is well formed. Use `check` to learn whether it is feasible.
+
+    Parameters
+    ----------
+    operations : sequence of Operation
+        Every operation of every product, in any order.
+    makespan : int or float, optional
+        The claimed makespan. The default is the latest end of an operation.
+    instance : str, optional
+        The name of the instance.
+    lower_bound : int or float, optional
+        A claimed lower bound on the makespan.
+    status : str, optional
+        `optimal` or `feasible`. The default is `optimal` if the lower bound equals the makespan.
+    method : str, optional
+        The name of the method that made the schedule.
+    runtime : float, optional
+        The seconds that the method took.
+
+    Raises
+    ------
+    InputError
+        If an operation or a claim is not well formed.
+    """
 
     operations: tuple[Operation, ...]
     _: KW_ONLY

@@ -61,19 +61,19 @@ def lay_out(instance: Instance, schedule: Schedule) -> Chart:
     violations = check(instance, schedule).violations
     if faults := [v.message for v in violations if v.kind in _UNDRAWABLE or not schedule.operations]:
         raise InputError(f"the schedule cannot be drawn: {fault}" for fault in faults)
-    queues = defaultdict(list)
+    by_machine = defaultdict(list)
     for operation in sorted(schedule.operations, key=lambda operation: operation.start):
         if operation.end > operation.start:
-            queues[machine_of(operation)].append(operation)
+            by_machine[machine_of(operation)].append(operation)
     factories = {}
     for factory in instance.factories:
         steps = []
         for stage, (name, count) in enumerate(zip(instance.stages, factory.machines, strict=True), 1):
             keys = {number: (factory.name, "fabrication", stage, number) for number in range(1, count + 1)}
-            shown = [n for n, key in keys.items() if count <= _MOST_IDLE_ROWS or key in queues or n == 1]
-            steps.append(StepRows(name, count, [Row(f"{name} · M{n}", queues[keys[n]]) for n in shown]))
+            shown = [n for n, key in keys.items() if count <= _MOST_IDLE_ROWS or key in by_machine or n == 1]
+            steps.append(StepRows(name, count, [Row(f"{name} · M{n}", by_machine[keys[n]]) for n in shown]))
         for step in ("transport", "assembly"):
-            steps.append(StepRows(step.title(), 1, [Row(step.title(), queues[factory.name, step, None, None])]))
+            steps.append(StepRows(step.title(), 1, [Row(step.title(), by_machine[factory.name, step, None, None])]))
         factories[factory.name] = steps
     colours = {product.name: _colour(index) for index, product in enumerate(instance.products)}
     return Chart(instance, schedule, factories, colours, [violation.message for violation in violations])

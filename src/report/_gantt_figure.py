@@ -29,7 +29,24 @@ def figure_size(chart: Chart) -> tuple[float, float]:
 
 
 def plot_gantt(instance: Instance, schedule: Schedule, ax: Axes | None = None) -> Axes:
-    """Draw a row for each machine and a colour for each product, with the makespan and the bound marked."""
+    """Draw a Gantt chart with a row for each machine and a colour for each product.
+
+    Vertical lines mark the makespan and the lower bound.
+
+    Parameters
+    ----------
+    instance : Instance
+        The schedule's instance.
+    schedule : Schedule
+        The schedule to draw. One whose times clash is still drawn, and is marked as not feasible.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. By default a new figure is made.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+    """
     chart = lay_out(instance, schedule)
     return draw(chart, axes_or_new(ax, figure_size(chart)))
 

@@ -19,9 +19,23 @@ def require_gantt_target(path: PathLike) -> None:
 
 
 def write_gantt(instance: Instance, schedule: Schedule, path: PathLike) -> None:
-    """Write a chart: .png, .svg or .pdf, or an interactive .html page.
+    """Write a Gantt chart to a file.
 
-    A file that is there is kept as a numbered backup, unless it is a chart of ours that nobody has edited.
+    A file that is already there is kept as a numbered backup, unless dahfsp wrote it and nobody has edited it.
+
+    Parameters
+    ----------
+    instance : Instance
+        The schedule's instance.
+    schedule : Schedule
+        The schedule to draw. One whose times clash is still drawn, and is marked as not feasible.
+    path : str or path-like
+        A .png, .svg or .pdf file for a picture, or an .html file for an interactive page that works offline.
+
+    Raises
+    ------
+    InputError
+        If the file cannot be written, or an operation has no row because the instance lacks its product or machine.
     """
     require_gantt_target(path)
     chart, kind = lay_out(instance, schedule), Path(path).suffix.lower()[1:]

@@ -39,9 +39,23 @@ def _best_so_far(study: Study, row: Row) -> Floats:
 
 
 def plot_convergence(study: Study, ax: Axes | None = None, *, instance: str | None = None) -> Axes:
-    """Mean deviation against the share of the budget used, over all instances or on one.
+    """Plot each method's mean deviation from the best run against the share of its budget that it has used.
 
-    A curve starts where all of the method's runs have a schedule.
+    A method's curve starts at the point where all of its runs have a schedule.
+
+    Parameters
+    ----------
+    study : Study
+        The study whose runs are plotted.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. By default a new figure is made.
+    instance : str, optional
+        The name of the only instance to plot. By default the mean is over the instances that all methods have solved.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
     """
     comparison, ax = Comparison(study), axes_or_new(ax, SIZE)
     if instance is not None and instance not in comparison.best:
@@ -65,7 +79,22 @@ def plot_convergence(study: Study, ax: Axes | None = None, *, instance: str | No
 
 
 def plot_deviations(study: Study, ax: Axes | None = None) -> Axes:
-    """A box for each method, of its runs' deviations from the best run on the same instance. The best is on top."""
+    """Draw a box plot for each method, with the best method on top.
+
+    A box shows how far the method's runs lie above the best run on the same instance, in percent.
+
+    Parameters
+    ----------
+    study : Study
+        The study whose runs are plotted.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. By default a new figure is made.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+    """
     comparison, ax = Comparison(study), axes_or_new(ax, SIZE)
     ranking, common = comparison.ranking(), set(comparison.common)
     scored = [
@@ -87,7 +116,27 @@ def plot_deviations(study: Study, ax: Axes | None = None) -> Axes:
 
 
 def plot_main_effects(study: Study, ax: Axes | None = None, *, signal_to_noise: bool = False) -> Axes:
-    """The mean MIN, or the S/N ratio, at each level of each parameter, for a study of `taguchi_methods()`."""
+    """Plot the effect of each level of each CSFLA parameter in a Taguchi study.
+
+    Parameters
+    ----------
+    study : Study
+        A study of `taguchi_methods()`.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. By default a new figure is made.
+    signal_to_noise : bool, default False
+        If true, plot the signal-to-noise ratio. Otherwise plot the mean of each setting's best makespan (MIN).
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Raises
+    ------
+    InputError
+        If no instance has a finished run of all 16 settings.
+    """
     effects = main_effects(study)
     if not effects:
         raise InputError("main effects need all 16 methods of taguchi_methods() finished on at least one instance")

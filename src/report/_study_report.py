@@ -59,7 +59,18 @@ def _pictures(study: Study) -> Iterator[_Picture]:
 
 
 def write_report(study: Study | PathLike) -> Path:
-    """Write report.html, runs.csv, tables/*.tex and figures/*.pdf into the study's folder. Returns the page's path."""
+    """Write report.html, runs.csv, LaTeX tables and PDF figures into a study's folder.
+
+    Parameters
+    ----------
+    study : Study or str or path-like
+        The study, or its folder. It need not be finished.
+
+    Returns
+    -------
+    pathlib.Path
+        The path of report.html.
+    """
     study = as_study(study)
     rows = [[Verbatim(column) for column in COLUMNS], *(list(row.values()) for row in study)]
     write_atomically(study.folder / "runs.csv", _csv.dump(rows))

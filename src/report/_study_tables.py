@@ -87,8 +87,10 @@ def _gaps(comparison: Comparison) -> Table:
         [Cell(method), *(_percent(own[method]) for own in means.values())] for method in comparison.ranking() if means
     ]
     note = (
-        "Mean of makespan / reference - 1, apart for each kind of reference. A gap to a bound overstates the true gap. "
-        "The encoding gap is best decodable / optimum - 1, and the search gap makespan / best decodable - 1."
+        "A run's gap is makespan / reference - 1. The reference is the optimum, a best known makespan or a lower "
+        "bound, and each of these has its own column of mean gaps. A gap to a bound overstates the true gap. "
+        "The best decodable makespan is the best that the paper's encoding can express. The encoding gap is "
+        "best decodable / optimum - 1, and the search gap is makespan / best decodable - 1."
     )
     return Table("gaps", "Gaps", note, ["Method", *means], rows)
 
@@ -152,7 +154,15 @@ def _references(study: Study) -> Table:
         for name, row in {row["instance"]: row for row in study}.items()
     ]
     header = ["Instance", "Kind", "Reference", "Lower bound", "Best decodable"]
-    return Table("references", "References", "What each gap is measured to.", header, rows, 2, is_long=True)
+    return Table(
+        "references",
+        "References",
+        "The makespan against which each instance's gaps are measured.",
+        header,
+        rows,
+        2,
+        is_long=True,
+    )
 
 
 def _problems(study: Study) -> Table:

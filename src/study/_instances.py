@@ -25,12 +25,46 @@ def instance_grid(
     seeds: Iterable[int] = (0,),
     related: bool = False,
 ) -> list[Instance]:
-    """A generated instance for every combination."""
+    """Generate an instance for every combination of sizes and seeds.
+
+    Parameters
+    ----------
+    products : iterable of int
+        The numbers of products.
+    factories : iterable of int
+        The numbers of factories.
+    stages : iterable of int
+        The numbers of stages.
+    seeds : iterable of int, default (0,)
+        The seeds. Each size gets one instance for each seed.
+    related : bool, default False
+        Whether an operation takes similar times in all factories, as in `generate`.
+
+    Returns
+    -------
+    list of Instance
+        The instances, ordered by products, then factories, stages and seed.
+    """
     return [generate(*size, seed=seed, related=related) for *size, seed in product(products, factories, stages, seeds)]
 
 
 def paper_instances(*, seed: int = 0, related: bool = False) -> list[Instance]:
-    """The paper's 112 sizes. Its own instances were not published, so these are generated with its ranges."""
+    """Generate an instance of each of the paper's 112 sizes.
+
+    The paper's own instances were not published, so these only share their sizes and ranges.
+
+    Parameters
+    ----------
+    seed : int, default 0
+        The seed of every instance.
+    related : bool, default False
+        Whether an operation takes similar times in all factories, as in `generate`.
+
+    Returns
+    -------
+    list of Instance
+        Instances with 20 to 140 products, 2 to 5 factories, and 2, 4, 6 or 8 stages.
+    """
     return instance_grid(range(20, 141, 20), range(2, 6), range(2, 9, 2), seeds=[seed], related=related)
 
 

@@ -12,10 +12,25 @@ from ..solver._methods import method_parameters, method_row
 
 @dataclass(frozen=True)
 class Method:
-    """`solver` is a built-in method's name, or a function that takes an instance and returns a Schedule or a Result.
+    """A method in a study, with its parameters and its label.
 
-    A function is passed those of `time_limit`, `max_evaluations` and `seed` that it accepts, and all `parameters`.
-    `uses_paper_encoding` says that its gap can be split into encoding gap and search gap.
+    Parameters
+    ----------
+    solver : str or callable
+        The name of a built-in method, or a function that takes an instance and returns a `Schedule` or a `Result`.
+        The function is also passed `time_limit`, `max_evaluations` and `seed`, if it accepts them.
+    parameters : mapping of str to object, optional
+        The parameters of a built-in method, or further keyword arguments for a function.
+    label : str, optional
+        The name in rows and reports. The default is the solver's name followed by the parameters.
+    uses_paper_encoding : bool, default False
+        Set this if your function searches the paper's encoding. Its gap is then split into an encoding gap and a
+        search gap. For a built-in method it is set automatically.
+
+    Raises
+    ------
+    InputError
+        If a built-in method or one of its parameters is unknown, or a value is not valid.
     """
 
     solver: str | Callable[..., Any]

@@ -30,6 +30,7 @@ SELECT instance, method, is_adaptation, uses_paper_encoding, best_known, plan.ke
     products, factories, stages
 FROM plan JOIN runs USING (key) JOIN instances ON instances.digest = plan.digest ORDER BY position
 """
+_COUNT_OUTSIDE_PLAN = "SELECT COUNT(*) FROM runs WHERE key NOT IN (SELECT key FROM plan)"
 _KNOWLEDGE = """
 SELECT digest, MAX(lower_bound), MIN(makespan), MIN(best_decodable) FROM (
     SELECT digest, lower_bound, makespan, best_decodable FROM instance_references
@@ -54,7 +55,29 @@ class _Knowledge(NamedTuple):
 
 
 class Study(Sequence[Row]):
-    """The finished runs of a study, one dict each, so that `pandas.DataFrame(study)` works (docs/studies.md)."""
+    """The finished runs of a study, as a sequence with one dict for each run.
+
+    `pandas.DataFrame(study)` makes a table of them. The manual's page on studies explains the columns.
+
+    Parameters
+    ----------
+    folder : str or path-like
+        The folder that `run_study` was given as `out`.
+
+    Attributes
+    ----------
+    folder : pathlib.Path
+        The study's folder.
+    planned : int
+        The number of runs in the study as it was last started, whether finished or not.
+    outside_plan : int
+        The number of stored runs that belong only to earlier settings. They are not in the sequence.
+
+    Raises
+    ------
+    InputError
+        If the folder holds no study that this release can read.
+    """
 
     def __init__(self, folder: PathLike) -> None:
         self.folder = Path(folder)
@@ -62,9 +85,7 @@ class Study(Sequence[Row]):
             runs = store.query(_RUNS)
             known = {digest: _Knowledge(*facts) for digest, *facts in store.query(_KNOWLEDGE)}
             self.planned: int = store.query("SELECT COUNT(*) FROM plan")[0][0]
-            self.outside_plan: int = store.query("SELECT COUNT(*) FROM runs WHERE key NOT IN (SELECT key FROM plan)")[
-                0
-            ][0]
+            self.outside_plan: int = store.query(_COUNT_OUTSIDE_PLAN)[0][0]
         self._traces = {run["key"]: run["trace"] for run in runs}
         labels = current_labels([(run["method"], run["solver"]) for run in runs])
         self._rows = [_row(dict(run), labels[run["method"], run["solver"]], known[run["digest"]]) for run in runs]
@@ -83,9 +104,33 @@ class Study(Sequence[Row]):
         return f"<Study in {str(self.folder)!r}: {len(self)} of {self.planned} runs>"
 
     def trace(self, row: Row) -> tuple[TracePoint, ...]:
+        """Return the improvements that a run made.
+
+        Parameters
+        ----------
+        row : dict
+            One of this study's rows.
+
+        Returns
+        -------
+        tuple of TracePoint
+            The improvements in the order that they were found.
+        """
         return tuple(TracePoint(*point) for point in json.loads(self._traces[row["key"]]))
 
     def schedule(self, row: Row) -> Schedule | None:
+        """Load a run's best schedule from the store.
+
+        Parameters
+        ----------
+        row : dict
+            One of this study's rows.
+
+        Returns
+        -------
+        Schedule or None
+            The schedule, or None if the run failed or found none.
+        """
         text = self._unpack("SELECT schedule FROM runs WHERE key = ?", row)
         if text is None:
             return None
@@ -93,6 +138,18 @@ class Study(Sequence[Row]):
         return replace(schedule, method=row["solver"]) if row.get("solver") else schedule
 
     def instance(self, row: Row) -> Instance:
+        """Load a run's instance from the store.
+
+        Parameters
+        ----------
+        row : dict
+            One of this study's rows.
+
+        Returns
+        -------
+        Instance
+            The instance that the run was given.
+        """
         text = self._unpack("SELECT content FROM instances JOIN runs USING (digest) WHERE key = ?", row)
         return parse_instance(text or "", row["instance"])
 

@@ -46,10 +46,60 @@ def run_study(
     encoding: str | None = None,
     progress: bool = True,
 ) -> Study:
-    """Run every method on every instance with `runs` seeds from `seed` up, one core each (docs/studies.md).
+    """Run every method on every instance with several seeds, and store the results.
 
-    Results are stored in the folder `out` as they come, and the same call resumes. `reference_time` is spent on each
-    instance's optimum or bound. A run that raises, crashes, or passes `timeout` seconds is recorded as failed.
+    Each run has one core and is stored as soon as it ends, so the same call resumes a study that was stopped. A run
+    that raises an exception, crashes or hangs is recorded as failed, and the study goes on.
+
+    Parameters
+    ----------
+    instances : Instance or str or path-like, or an iterable of these
+        Instances, files, folders, `"example"`, `"paper"` for the paper's 112 sizes, or a grid of products, factories
+        and stages such as `"grid:20,40x2,3x4"`.
+    methods : Method or str or callable, or an iterable of these
+        The methods to compare. A name or a function stands for a `Method` with default parameters.
+    out : str or path-like
+        The study's folder. It is created if it does not exist.
+    runs : int, default 1
+        The number of seeds for each method and instance.
+    time_limit : float or str, optional
+        The seconds for each run, `"paper"` for 0.1 × products × stages, or a multiple such as `"0.5*paper"`. The
+        default is 10, or no limit if `max_evaluations` is given.
+    max_evaluations : int, optional
+        The most solutions that a run may evaluate. Methods that do not count evaluations need `time_limit` too.
+    seed : int, default 0
+        The first seed. Further runs count up from it.
+    jobs : int, optional
+        The number of local worker processes. The default is one for each available core.
+    scheduler : str, optional
+        The address of a Dask scheduler, whose workers are used in place of local processes.
+    reference_time : float, default 5
+        The seconds spent on each instance to prove its optimum or to bound it. With 0, this step is skipped.
+    best_known : mapping of str to float, or str or path-like, optional
+        The best known makespans by instance name, or a CSV file with the columns `instance` and `best_known`.
+    timeout : float, optional
+        The seconds after which a run counts as hung. The default is twice its time limit plus 10, or an hour if it
+        has no time limit.
+    retry_failed : bool, default False
+        Whether to repeat the runs that are stored as failed.
+    format : str, optional
+        The benchmark layout of the instance files, as in `read_instance`.
+    encoding : str, optional
+        The code page of text files that are not Unicode, such as `cp1251`.
+    progress : bool, default True
+        Whether to show progress on standard error.
+
+    Returns
+    -------
+    Study
+        A row for each run.
+
+    Raises
+    ------
+    InputError
+        If an argument or an instance is not valid.
+    SolverError
+        If the cluster is lost. The runs that had finished are stored.
     """
     first_seed, runs = whole_number("seed", seed, least=0, most=2**62), whole_number("runs", runs, most=10**6)
     jobs = available_cores() if jobs is None else whole_number("jobs", jobs, most=1024)

@@ -36,7 +36,15 @@ def _design() -> list[dict[str, int]]:
 
 
 def taguchi_methods() -> list[Method]:
-    """The 16 settings of CSFLA. A study of them gets main effects and S/N plots in its report."""
+    """Return the settings of CSFLA in the paper's Taguchi design.
+
+    The report on a study of these methods includes plots of the main effects and the signal-to-noise ratios.
+
+    Returns
+    -------
+    list of Method
+        16 settings, which cover four levels of each of CSFLA's five parameters.
+    """
     labels = (" ".join(f"{SYMBOLS[name]}={value}" for name, value in setting.items()) for setting in _design())
     return [Method("csfla", setting, label=label) for setting, label in zip(_design(), labels, strict=True)]
 

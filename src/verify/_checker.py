@@ -17,9 +17,15 @@ _ASSEMBLY: _Key = ("assembly", None, None)
 
 @dataclass(frozen=True)
 class Violation:
-    """One broken rule.
+    """One rule that a schedule breaks.
 
-    `kind` is one of: unknown, missing, repeated, factory, duration, precedence, machine, overlap, makespan, claim.
+    Attributes
+    ----------
+    kind : str
+        The rule: `unknown`, `missing`, `repeated`, `factory`, `duration`, `precedence`, `machine`, `overlap`,
+        `makespan` or `claim`.
+    message : str
+        A sentence that names the operations concerned.
     """
 
     kind: str
@@ -31,7 +37,15 @@ class Violation:
 
 @dataclass(frozen=True)
 class CheckReport:
-    """Every violation found. It is true when there is none."""
+    """What `check` found. In a condition, the report counts as true if the schedule is feasible.
+
+    Attributes
+    ----------
+    violations : tuple of Violation
+        Every violation that was found.
+    ok : bool
+        Whether there is no violation.
+    """
 
     violations: tuple[Violation, ...]
 
@@ -47,7 +61,23 @@ class CheckReport:
 
 
 def check(instance: Instance, schedule: Schedule) -> CheckReport:
-    """Test a schedule against every rule of the problem, in exact arithmetic."""
+    """Test a schedule against every rule of the problem, in exact arithmetic.
+
+    The checker shares no code with any solver. It tests that a claimed lower bound agrees with the makespan and the
+    status, but not that the bound is true.
+
+    Parameters
+    ----------
+    instance : Instance
+        The problem.
+    schedule : Schedule
+        The schedule to test, from dahfsp or from any other source.
+
+    Returns
+    -------
+    CheckReport
+        Every violation that was found.
+    """
     require_instance(instance)
     if not isinstance(schedule, Schedule):
         raise InputError(f"expected a Schedule, not a {type(schedule).__name__}")
@@ -120,7 +150,7 @@ class _Checker:
                 yield Violation("precedence", f"{self._timed(later)} starts before {self._timed(earlier)} ends")
 
     def _machines(self, operations: Sequence[Operation]) -> Iterator[Violation]:
-        lanes = defaultdict(list)
+        by_machine = defaultdict(list)
         for operation in operations:
             counts = self.machines.get(operation.factory)
             if operation.end <= operation.start or counts is None:
@@ -132,17 +162,17 @@ class _Checker:
             else:
                 count, machine = 1, 1 if operation.machine is None else operation.machine
             if machine is not None and 1 <= machine <= count:
-                lanes[operation.factory, operation.step, operation.stage, machine].append(operation)
+                by_machine[operation.factory, operation.step, operation.stage, machine].append(operation)
             else:
                 placed = "has no machine" if machine is None else f"is on machine {machine}"
                 there = f"factory {operation.factory!r} has {count} there"
                 yield Violation("machine", f"{self._timed(operation)} {placed}; {there}")
-        for lane in lanes.values():
-            yield from self._overlaps(lane)
+        for sequence in by_machine.values():
+            yield from self._overlaps(sequence)
 
-    def _overlaps(self, lane: list[Operation]) -> Iterator[Violation]:
+    def _overlaps(self, operations: list[Operation]) -> Iterator[Violation]:
         """Each operation that starts on a busy machine, against the one that holds the machine longest."""
-        holder, *others = sorted(lane, key=lambda operation: operation.start)
+        holder, *others = sorted(operations, key=lambda operation: operation.start)
         for operation in others:
             if operation.start < holder.end:
                 machine = f"machine {operation.machine}" if operation.stage else f"the {operation.step} machine"

@@ -10,7 +10,17 @@ from ._decoder_check import Counterexample
 
 @dataclass(frozen=True)
 class Verdict:
-    """One of the four checks."""
+    """The outcome of one of the four checks that `crosscheck` makes.
+
+    Attributes
+    ----------
+    name : str
+        What was checked.
+    status : str
+        `passed`, `failed`, or `undecided` if the time did not suffice.
+    detail : str
+        The values that were compared, or the fault that was found.
+    """
 
     name: str
     status: Literal["passed", "failed", "undecided"]
@@ -19,7 +29,31 @@ class Verdict:
 
 @dataclass(frozen=True, kw_only=True)
 class CrosscheckReport:
-    """A value that could not be found in time is None."""
+    """What `crosscheck` found. A value that could not be found in time is None.
+
+    Attributes
+    ----------
+    checks : tuple of Verdict
+        The outcomes of the four checks.
+    ok : bool
+        Whether no check failed.
+    decided : bool
+        Whether every check finished.
+    lower_bound : int or float
+        A makespan that no schedule can beat.
+    optimum : int or float or None
+        The proved optimal makespan.
+    best_decodable : int or float or None
+        The best makespan that the paper's encoding can express.
+    csfla : int or float or None
+        The makespan that CSFLA found.
+    encoding_gap : float or None
+        best_decodable / optimum − 1, which is what the paper's encoding loses.
+    search_gap : float or None
+        csfla / best_decodable − 1, which is what CSFLA's search loses.
+    counterexample : Counterexample or None
+        An input on which the decoder failed a check, if there is one.
+    """
 
     checks: tuple[Verdict, ...]
     lower_bound: Time
@@ -30,7 +64,6 @@ class CrosscheckReport:
 
     @property
     def ok(self) -> bool:
-        """No check failed. See `decided` for whether all of them finished."""
         return all(check.status != "failed" for check in self.checks)
 
     @property
@@ -39,12 +72,10 @@ class CrosscheckReport:
 
     @property
     def encoding_gap(self) -> float | None:
-        """best decodable / optimum − 1: what the paper's encoding costs."""
         return relative_gap(self.best_decodable, self.optimum)
 
     @property
     def search_gap(self) -> float | None:
-        """CSFLA / best decodable − 1: what its search leaves."""
         return relative_gap(self.csfla, self.best_decodable)
 
     def __str__(self) -> str:

@@ -13,7 +13,19 @@ DecoderFunction = Callable[[Instance, Sequence[int], Sequence[int]], Schedule]
 
 @dataclass(frozen=True)
 class Counterexample:
-    """`decoder(instance, factories, order)` shows the fault. `instance` may be a part of the one that was given."""
+    """An input on which a decoder goes wrong. Calling `decoder(instance, factories, order)` shows the fault.
+
+    Attributes
+    ----------
+    instance : Instance
+        The instance that was checked, without the products and components that the fault does not need.
+    factories : tuple of int
+        The factory of each product, counted from 0.
+    order : tuple of int
+        The order of the products, counted from 0.
+    fault : str
+        What is wrong with the decoder's answer.
+    """
 
     instance: Instance
     factories: tuple[int, ...]
