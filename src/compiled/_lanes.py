@@ -17,8 +17,6 @@ from numba.extending import intrinsic, lower_builtin, models, register_model, ty
 from ._modes import Mode, current_mode
 
 LANES = 16
-# The bits of a lane that a sort key may fill, so that the sum of two keys is still positive.
-KEY_BITS = 30
 # A table for `lookup` is padded to a multiple of this many entries.
 TABLE_BLOCK = 64
 Lanes = Any

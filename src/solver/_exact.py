@@ -1,5 +1,8 @@
 """The exact methods. Each starts from a heuristic schedule."""
 
+from dataclasses import dataclass
+
+from ..heuristics._parameters import Parameters
 from ..models._entry_points import load_cpsat, load_milp, solve_cpsat, solve_paper_milp, solve_tight_milp
 from ..models._trusted_range import CPSAT_RANGE, HIGHS_RANGE
 from ._provers import Provers
@@ -7,6 +10,13 @@ from ._run import Run
 from .auto._pool import Pool, first_timetable
 
 _WARM_START_SHARE, _MOST_WARM_START_SECONDS, _WARM_START_CYCLES = 0.1, 3.0, 8
+
+
+@dataclass(frozen=True, kw_only=True)
+class PaperMilpParameters(Parameters):
+    """Without `warm_start`, HiGHS solves the paper's model with no help from a heuristic."""
+
+    warm_start: bool = True
 
 
 def find_warm_start(run: Run) -> None:

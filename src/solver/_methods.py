@@ -4,14 +4,13 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, fields
 from functools import partial
 
+from ..heuristics._parameters import Parameters
 from ..heuristics._search import NewSearch
 from ..heuristics.paper._parameters import (
     CsflaParameters,
     HvnsParameters,
     IdcoaParameters,
     IwoaParameters,
-    PaperMilpParameters,
-    Parameters,
     SflaParameters,
 )
 from ..models._size import require_cpsat_fits, require_enumerable, require_milp_fits
@@ -31,8 +30,9 @@ from ._entry_points import (
     warm_up_auto,
     warm_up_enumeration,
 )
-from ._exact import cpsat, milp, milp_paper
+from ._exact import PaperMilpParameters, cpsat, milp, milp_paper
 from ._run import Run
+from .auto._parameters import AutoParameters
 
 
 @dataclass(frozen=True)
@@ -62,7 +62,7 @@ def _paper_search(
 
 
 METHODS = {
-    "auto": MethodRow(run_auto, warm_up_auto, counts_evaluations=True, uses_all_cores=True),
+    "auto": MethodRow(run_auto, warm_up_auto, parameters=AutoParameters, counts_evaluations=True, uses_all_cores=True),
     "csfla": _paper_search(load_csfla, CsflaParameters),
     "milp": MethodRow(milp, warm_up_annealing, partial(require_milp_fits, method="milp")),
     "milp-paper": MethodRow(

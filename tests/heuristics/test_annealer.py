@@ -9,8 +9,9 @@ import dahfsp
 from dahfsp.compiled._random import new_rng
 from dahfsp.heuristics._construct import balanced_factories, constructed_timetable
 from dahfsp.heuristics.annealing._annealer import Annealer
+from dahfsp.heuristics.annealing._parameters import MoveParameters
 from dahfsp.heuristics.annealing._polish import Polisher
-from dahfsp.heuristics.annealing._scaled_shop import Decoding, ScaledShops
+from dahfsp.heuristics.annealing._scaling import Decoding, ScaledShops
 from dahfsp.heuristics.annealing._sequences import ORDER
 from dahfsp.problem._parts import join, split
 from dahfsp.problem._shop import build_shop
@@ -22,7 +23,9 @@ DECODINGS = [Decoding(mirrored, keeps_order) for mirrored in (False, True) for k
 
 def annealed(instance, decoding, evaluations=3000):
     shop = build_shop(instance)
-    annealer = Annealer(ScaledShops(shop), constructed_timetable(shop, balanced_factories(shop)), decoding, new_rng(0))
+    annealer = Annealer(
+        ScaledShops(shop), constructed_timetable(shop, balanced_factories(shop)), decoding, new_rng(0), MoveParameters()
+    )
     annealer.advance(evaluations, temperature=0.2)
     return shop, annealer
 
@@ -111,7 +114,7 @@ def test_polishing_is_feasible_and_as_good_as_promised(instance):
     parts = []
     for part in split(shop, constructed_timetable(shop, balanced_factories(shop))):
         polisher = Polisher(shop.part(part.factory, part.products), part.timetable, new_rng(0))
-        polisher.advance(20, 2.0)
+        polisher.advance(20, 2.0, 0.55)
         parts.append(part._replace(timetable=polisher.timetable()))
         assert parts[-1].end <= polisher.makespan <= part.end
     assert dahfsp.check(instance, to_schedule(instance, shop, join(shop, parts))).ok
@@ -122,6 +125,6 @@ def test_polishing_finds_a_schedule_that_no_single_order_gives():
     products = [dahfsp.Product(f"J{n}", {"F": dahfsp.Times([row], 0, 0)}) for n, row in enumerate(rows)]
     shop, annealer = annealed(dahfsp.Instance([dahfsp.Factory("F", [1] * 4)], products), DECODINGS[0])
     polisher = Polisher(shop, annealer.timetable(), new_rng(0))
-    polisher.advance(100, 1.0)
+    polisher.advance(100, 1.0, 0.55)
     assert (annealer.timetable().makespan, polisher.timetable().makespan) == (14, 12)
     assert np.argmin(polisher.timetable().start[:, 0]) != np.argmin(polisher.timetable().start[:, -1])

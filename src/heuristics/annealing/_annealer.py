@@ -12,13 +12,12 @@ from ...problem._timetable import Timetable, durations, earliest_timetable
 from ._batch_decoder import clear_moves, decode_lanes, write_priorities
 from ._factory_moves import MOST_REPAIRS, change_factories
 from ._order_moves import reinsert_product, shuffle_order
-from ._scaled_shop import Decoding, ScaledShops
+from ._parameters import MoveParameters
+from ._scaling import Decoding, ScaledShops
 from ._sequences import ORDER, fill_tables
 from ._state import BEST, EVALUATIONS, AnnealingState, critical_factory, new_state
 
 MOST_EVALUATIONS_A_STEP = LANES * (2 + MOST_REPAIRS)
-# Shares of the steps.
-_BETWEEN_FACTORIES, _IN_LAST_TO_END, _REINSERTIONS = 0.2, 0.55, 0.3
 
 
 @inner
@@ -71,13 +70,12 @@ def _anneal(arrays: AnnealingState, evaluations: int, budget: int, temperature: 
     goal = min(counters[EVALUATIONS] + evaluations, budget - MOST_EVALUATIONS_A_STEP + 1)
     while counters[EVALUATIONS] < goal:
         before = counters[EVALUATIONS]
-        if factories > 1 and uniform(rng) < _BETWEEN_FACTORIES:
+        if factories > 1 and uniform(rng) < state.shares.factory_move_share:
             change_factories(state, temperature)
         else:
-            sequence = state.sequence_of[
-                critical_factory(state) if uniform(rng) < _IN_LAST_TO_END else below(rng, factories)
-            ]
-            if state.sequences.product_count[sequence] > 1 and uniform(rng) < _REINSERTIONS:
+            is_critical = uniform(rng) < state.shares.critical_order_share
+            sequence = state.sequence_of[critical_factory(state) if is_critical else below(rng, factories)]
+            if state.sequences.product_count[sequence] > 1 and uniform(rng) < state.shares.reinsertion_share:
                 reinsert_product(state, sequence, temperature)
             else:
                 shuffle_order(state, sequence, temperature)
@@ -105,10 +103,13 @@ def time_spread(shop: Shop, factory: Ints) -> float:
 class Annealer:
     """One annealing run, from a given timetable."""
 
-    def __init__(self, shops: ScaledShops, start: Timetable, decoding: Decoding, rng: Rng) -> None:
+    def __init__(
+        self, shops: ScaledShops, start: Timetable, decoding: Decoding, rng: Rng, moves: MoveParameters
+    ) -> None:
         self._shop = shop = shops.shop
         scaled, self._ticks_per_unit = shops.get(decoding, start.makespan)
-        self._state = state = new_state(shop, scaled, time_spread(shop, start.factory) / self._ticks_per_unit, rng)
+        spread = time_spread(shop, start.factory) / self._ticks_per_unit
+        self._state = state = new_state(shop, scaled, spread, rng, moves)
         last_ends = start.start[:, -1] + durations(shop, start.factory)[0][:, -1]
         leaves = start.transport_start[shop.product_of]
         state.best_order[:] = np.lexsort((-leaves, -last_ends) if decoding.mirrored else (leaves, start.start[:, 0]))

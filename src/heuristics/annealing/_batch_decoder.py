@@ -13,10 +13,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...compiled._kernel import inner
-from ...compiled._lanes import KEY_BITS, LANES, aligned_zeros, if_equal, if_less, load, lookup, splat, store
+from ...compiled._lanes import LANES, aligned_zeros, if_equal, if_less, load, lookup, splat, store
 from ...problem._shop import Ints, Shop
-from ._scaled_shop import ScaledShop
-from ._sequences import ASSEMBLY, FIRST_STAGE, ORDER, OWNER, TRANSPORT, FactorySequences
+from ._sequences import ASSEMBLY, FIRST_STAGE, KEY_BITS, ORDER, OWNER, TRANSPORT, FactorySequences, ScaledShop
 
 # A move exchanges two blocks of the order: [start, first_end) and [second_start, end). These are its rows.
 START, FIRST_END, SECOND_START, END = range(4)

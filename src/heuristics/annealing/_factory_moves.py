@@ -15,9 +15,6 @@ from ._sequences import NO_PRODUCT, copy_with_exchange
 from ._state import AnnealingState, critical_factory
 
 MOST_REPAIRS = 10
-# The makespan alone is flat, so the cost is mostly the mean of the factories' ends.
-_MAKESPAN_WEIGHT = 0.3
-_FROM_LAST_TO_END, _EXCHANGES, _DRAWS_PER_PRODUCT = 0.55, 0.65, 0.7
 # As shares of the temperature.
 _ACCEPTANCE_TEMPERATURE, _REPAIR_TEMPERATURE = 0.5, 0.6
 # In spreads: how far below the busiest step a load still counts, and the excess at which a move is given up.
@@ -26,12 +23,13 @@ _LOAD_BAND, _HOPELESS_GUESS, _HOPELESS_TRIAL = 8.0, 0.4, 0.7
 
 @inner
 def _cost(state: AnnealingState, one: int, one_end: float, other: int, other_end: float) -> float:
-    """The cost, were these two factories to end at these times."""
+    """The cost if two factories had these ends. Most moves leave the makespan as it is, so the mean end counts too."""
     total, last = one_end + other_end, max(one_end, other_end)
     for factory in range(len(state.eligible)):
         end = state.end[state.sequence_of[factory]] * ((factory != one) & (factory != other))
         total, last = total + end, end if end > last else last
-    return _MAKESPAN_WEIGHT * last + (1 - _MAKESPAN_WEIGHT) * total / len(state.eligible)
+    weight = state.shares.makespan_weight
+    return weight * last + (1 - weight) * total / len(state.eligible)
 
 
 @inner
@@ -68,10 +66,10 @@ def _most_promising(state: AnnealingState) -> tuple[float, int, int, int, int]:
     """The guessed cost, the two factories, and the product that each gives up."""
     rng, count, last = state.rng, len(state.eligible), critical_factory(state)
     best = (np.inf, last, last, NO_PRODUCT, NO_PRODUCT)
-    for _ in range(1 + below(rng, int(_DRAWS_PER_PRODUCT * len(state.best_factory)))):
-        one = last if uniform(rng) < _FROM_LAST_TO_END else below(rng, count)
+    for _ in range(1 + below(rng, int(state.shares.candidates_per_product * len(state.best_factory)))):
+        one = last if uniform(rng) < state.shares.critical_source_share else below(rng, count)
         other, sent = other_than(rng, count, one), _any_product(state, one)
-        returned = _any_product(state, other) if uniform(rng) < _EXCHANGES else NO_PRODUCT
+        returned = _any_product(state, other) if uniform(rng) < state.shares.exchange_share else NO_PRODUCT
         if sent == NO_PRODUCT or not state.eligible[other, sent]:
             continue
         if returned == NO_PRODUCT or state.eligible[one, returned]:

@@ -12,8 +12,6 @@ from ._batch_decoder import END, FIRST_END, SECOND_START, START
 from ._sequences import ORDER, OWNER
 from ._state import AnnealingState, choose_lane
 
-# Shares of the shuffles.
-_AT_AN_END, _WHOLE_RUNS, _FAR, _IN_BLOCKS, _SWAPS = 0.3, 0.45, 0.22, 0.2, 0.33
 _END_LENGTH, _NEAR, _LONGEST_BLOCK = 12, 6, 5
 (_FRONT,) = constants(0)
 
@@ -22,9 +20,9 @@ _END_LENGTH, _NEAR, _LONGEST_BLOCK = 12, 6, 5
 def _draw_moves(state: AnnealingState, size: int, low: int, high: int) -> None:
     """Insertions or swaps in a list of this size, each of a block that starts from `low` to `high`."""
     rng, moves = state.rng, state.decoder.moves
-    reach = size if uniform(rng) < _FAR else _NEAR
-    longest = _LONGEST_BLOCK if uniform(rng) < _IN_BLOCKS else 1
-    swapping = uniform(rng) < _SWAPS
+    reach = size if uniform(rng) < state.shares.long_move_share else _NEAR
+    longest = _LONGEST_BLOCK if uniform(rng) < state.shares.block_move_share else 1
+    swapping = uniform(rng) < state.shares.swap_share
     for lane in range(LANES):
         bits, distance = below(rng, 1 << 17), below(rng, reach)  # Two bytes for lengths, and a bit for direction.
         own = min(1 + ((bits & 255) * longest >> 8), size - 1)
@@ -67,10 +65,14 @@ def shuffle_order(state: AnnealingState, sequence: int, temperature: float) -> N
     if size < 2:
         return
     low, high = 0, size
-    if size > 2 * _END_LENGTH and uniform(rng) < _AT_AN_END:  # A long order loses most of its time at its ends.
+    # A long order loses most of its time at its ends.
+    if size > 2 * _END_LENGTH and uniform(rng) < state.shares.end_move_share:
         low = 0 if coin(rng) else size - _END_LENGTH
         high = low + _END_LENGTH
-    if high - low == size > state.sequences.product_count[sequence] > 1 and uniform(rng) < _WHOLE_RUNS:
+    if (
+        high - low == size > state.sequences.product_count[sequence] > 1
+        and uniform(rng) < state.shares.product_move_share
+    ):
         _draw_run_moves(state, sequence)
     else:
         _draw_moves(state, size, low, high)

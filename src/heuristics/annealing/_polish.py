@@ -21,7 +21,7 @@ from .._machines import book_single, machine_row, serve
 
 _FORWARDS, _BACKWARDS = constants(0, 1)
 _EVALUATIONS, _BUDGET, _BEST = range(3)
-_WIDE_WINDOWS, _MOVES_PER_COMPONENT, _MOST_MOVES, _REACH_PER_MACHINE = 0.55, 0.3, 100, 3
+_MOVES_PER_COMPONENT, _MOST_MOVES, _REACH_PER_MACHINE = 0.3, 100, 3
 
 
 class _PolishState(NamedTuple):
@@ -178,7 +178,7 @@ def _search_window(state: _PolishState, direction: int, first: int, beyond: int,
 
 
 @kernel
-def _sweep(arrays: _PolishState, sweeps: int, temperature: float) -> None:
+def _sweep(arrays: _PolishState, sweeps: int, temperature: float, wide_window_share: float) -> None:
     state = by_reference(arrays)
     stages = len(state.machines)
     if state.counters[_BEST] == NEVER:
@@ -187,7 +187,7 @@ def _sweep(arrays: _PolishState, sweeps: int, temperature: float) -> None:
         for direction in (_BACKWARDS, _FORWARDS):
             done = 0
             while done < stages:
-                width = 1 + below(state.rng, stages - done) if uniform(state.rng) < _WIDE_WINDOWS else 1
+                width = 1 + below(state.rng, stages - done) if uniform(state.rng) < wide_window_share else 1
                 first = stages - 1 - done if direction == _BACKWARDS else done
                 _search_window(state, direction, first, first + width * (1 - 2 * direction), temperature)
                 done += width
@@ -229,8 +229,8 @@ class Polisher:
     def makespan(self) -> int:
         return int(self._state.counters[_BEST])
 
-    def advance(self, sweeps: int, temperature: float) -> None:
-        _sweep(self._state, sweeps, temperature)
+    def advance(self, sweeps: int, temperature: float, wide_window_share: float) -> None:
+        _sweep(self._state, sweeps, temperature, wide_window_share)
 
     def timetable(self) -> Timetable:
         state = self._state

@@ -12,11 +12,28 @@ from numpy.typing import NDArray
 from ...compiled._kernel import constants, inner
 from ...compiled._lanes import aligned_zeros, table_width
 from ...problem._shop import Floats, Ints, Shop
-from ._scaled_shop import ScaledShop
 
 # Rows of a sequence's tables. The stages follow, in the order that they are decoded.
 ORDER, OWNER, TRANSPORT, ASSEMBLY, FIRST_STAGE = range(5)
 (NO_PRODUCT,) = constants(-1)
+KEY_BITS = 30
+
+
+class ScaledShop(NamedTuple):
+    """The shop as the annealer sees it: perhaps mirrored in time, and perhaps in coarser ticks."""
+
+    machines: Ints  # [factory, stage]
+    first_component: Ints  # [product]
+    times: NDArray[np.uint16]  # [factory, component, stage]
+    transport: NDArray[np.uint16]  # [factory, product]
+    assembly: NDArray[np.uint16]  # [factory, product]
+    load: Floats  # [factory, product, step]: time per machine
+    entry_order: Ints  # [factory, component]: each product's components, as offsets, in a good order to start from
+    number_bits: int  # a key is a time, shifted by this, plus a component's number
+    mirrored: bool
+    keeps_order: bool
+    has_zeros: bool
+    has_assembly: bool
 
 
 class FactorySequences(NamedTuple):

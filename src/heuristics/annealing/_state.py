@@ -1,5 +1,6 @@
 """The annealer's state, and the step that every move ends in: choosing among the 16 lanes."""
 
+from dataclasses import fields
 from typing import NamedTuple
 
 import numpy as np
@@ -10,18 +11,36 @@ from ...compiled._lanes import LANES
 from ...compiled._random import Rng, below
 from ...problem._shop import Flags, Floats, Ints, Shop
 from ._batch_decoder import END, FIRST_END, SECOND_START, START, BatchDecoder, decode_lanes, new_batch_decoder
-from ._scaled_shop import ScaledShop
-from ._sequences import ORDER, FactorySequences, new_sequences
+from ._parameters import MoveParameters
+from ._sequences import ORDER, FactorySequences, ScaledShop, new_sequences
 
 # Entries of `counters`.
 EVALUATIONS, BEST = range(2)
 _NOISE_DRAWS = 4096
 
 
+class MoveShares(NamedTuple):
+    """The fields of `MoveParameters`, in a form that kernels can read."""
+
+    factory_move_share: float
+    critical_source_share: float
+    exchange_share: float
+    candidates_per_product: float
+    makespan_weight: float
+    critical_order_share: float
+    reinsertion_share: float
+    end_move_share: float
+    product_move_share: float
+    long_move_share: float
+    block_move_share: float
+    swap_share: float
+
+
 class AnnealingState(NamedTuple):
     scaled: ScaledShop
     sequences: FactorySequences
     decoder: BatchDecoder
+    shares: MoveShares
     eligible: Flags  # [factory, product]
     product_of: Ints  # [component]
     sequence_of: Ints  # [factory], then the two spare sequences
@@ -36,12 +55,13 @@ class AnnealingState(NamedTuple):
     cuts: Ints  # working space
 
 
-def new_state(shop: Shop, scaled: ScaledShop, spread: float, rng: Rng) -> AnnealingState:
+def new_state(shop: Shop, scaled: ScaledShop, spread: float, rng: Rng, moves: MoveParameters) -> AnnealingState:
     sequences = new_sequences(shop)
     return AnnealingState(
         scaled=scaled,
         sequences=sequences,
         decoder=new_batch_decoder(shop),
+        shares=MoveShares(**{own.name: getattr(moves, own.name) for own in fields(MoveParameters)}),
         eligible=shop.eligible,
         product_of=shop.product_of,
         sequence_of=sequences.factory.copy(),

@@ -1,32 +1,9 @@
 """Parameters of the searches over the paper's encoding. Each set validates itself."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 
-from ...problem._arguments import positive_number, whole_number
 from ...problem._errors import InputError
-
-_LARGEST = 10_000
-
-
-@dataclass(frozen=True, kw_only=True)
-class Parameters:
-    """Whole-number fields are counts, and floats are shares from 0 to 1. A switch also takes 0 or 1."""
-
-    def __post_init__(self) -> None:
-        for field in fields(self):
-            value = getattr(self, field.name)
-            if field.type is bool:
-                value = value if isinstance(value, bool) else bool(whole_number(field.name, value, least=0, most=1))
-            elif field.type is int:
-                value = whole_number(field.name, value, most=_LARGEST)
-            elif (value := positive_number(field.name, value)) > 1:
-                raise InputError(f"{field.name} must be at most 1, not {value}")
-            object.__setattr__(self, field.name, value)
-
-
-@dataclass(frozen=True, kw_only=True)
-class PaperMilpParameters(Parameters):
-    warm_start: bool = True
+from .._parameters import Parameters
 
 
 @dataclass(frozen=True, kw_only=True)

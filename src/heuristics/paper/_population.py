@@ -92,11 +92,10 @@ def evaluate(population: Population, frog: int, parent: int) -> None:
             changed[factories[product]] = changed[old_factories[old_product]] = True
     makespan = 0
     for factory in range(len(population.eligible)):
-        end = (
-            factory_end(population.decoder, factory, factories, order)
-            if changed[factory]
-            else population.ends[parent, factory]
-        )
+        if changed[factory]:
+            end = factory_end(population.decoder, factory, factories, order)
+        else:
+            end = population.ends[parent, factory]
         population.ends[frog, factory] = end
         makespan = max(makespan, end)
     population.makespan[frog] = makespan

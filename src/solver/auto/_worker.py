@@ -1,4 +1,4 @@
-"""One searching worker's random numbers, time and evaluation budget."""
+"""One searching worker's parameters, random numbers, time and evaluation budget."""
 
 import math
 import random
@@ -8,6 +8,7 @@ from typing import Protocol
 from ...compiled._never import NEVER
 from ...compiled._random import new_rng
 from .._run import Run
+from ._parameters import AutoParameters
 from ._pool import Pool
 
 # A slice of this many decoded operations takes a few milliseconds.
@@ -24,6 +25,9 @@ class Worker:
 
     def __init__(self, run: Run, pool: Pool, number: int, budget: int | None) -> None:
         self.run, self.pool = run, pool
+        # An exact method has other parameters, and searches for its warm start with the defaults.
+        given = run.settings.parameters
+        self.parameters = given if isinstance(given, AutoParameters) else AutoParameters()
         self.rng, self.choices = new_rng(run.settings.seed, number), random.Random(f"{run.settings.seed}/{number}")
         self.budget = NEVER if budget is None else budget
         self.deadline = math.inf
@@ -35,7 +39,7 @@ class Worker:
         return self.run.is_over() or self.pool.is_proven() or self.seconds_left() <= 0 or self.budget <= 0
 
     def slices(self, counter: _Counter, evaluations: float, seconds: float = math.inf) -> Iterator[float]:
-        """The share of a phase that has gone, before each of its slices. It also keeps the accounts."""
+        """The share of a phase that has gone, before each of its slices. It also counts the evaluations."""
         began, done = self.run.elapsed(), 0.0
         while done < 1:
             before = counter.evaluations

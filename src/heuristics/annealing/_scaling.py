@@ -1,13 +1,13 @@
-"""The shop's tables in the form that the annealer's kernels read, one set for each decoding."""
+"""Scaling and mirroring a shop's times into the tables that the annealer's kernels read."""
 
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ...compiled._lanes import KEY_BITS
-from ...problem._shop import Floats, Ints, Shop
+from ...problem._shop import Ints, Shop
 from .._construct import step_loads
+from ._sequences import KEY_BITS, ScaledShop
 
 MOST_COMPONENTS = 2**16 - 1
 
@@ -17,23 +17,6 @@ class Decoding(NamedTuple):
 
     mirrored: bool  # The order is that of the last stage, and time runs backwards.
     keeps_order: bool  # The order gives priority at every stage. Otherwise it is first come, first served.
-
-
-class ScaledShop(NamedTuple):
-    """The shop as the annealer sees it: perhaps mirrored in time, and perhaps in coarser ticks."""
-
-    machines: Ints  # [factory, stage]
-    first_component: Ints  # [product]
-    times: NDArray[np.uint16]  # [factory, component, stage]
-    transport: NDArray[np.uint16]  # [factory, product]
-    assembly: NDArray[np.uint16]  # [factory, product]
-    load: Floats  # [factory, product, step]: time per machine
-    entry_order: Ints  # [factory, component]: each product's components, as offsets, in a good order to start from
-    number_bits: int  # a key is a time, shifted by this, plus a component's number
-    mirrored: bool
-    keeps_order: bool
-    has_zeros: bool
-    has_assembly: bool
 
 
 def _coarseness(shop: Shop, makespan: int) -> float:
