@@ -5,7 +5,7 @@ from pyomo.contrib.solver.solvers.highs import Highs
 
 import dahfsp
 
-instance = dahfsp.generate(products=3, factories=2, stages=2, seed=1)
+instance = dahfsp.generate(products=3, factories=2, stages=2, seed=4)
 
 for method in ("milp", "cpsat"):
     result = dahfsp.solve(instance, method, time_limit=60)

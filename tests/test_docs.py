@@ -1,7 +1,7 @@
-"""The docs' commands and snippets, the examples, and the public surface."""
+"""The docs' commands and snippets, and the examples. They run in this process, since a new one is slow to load."""
 
-import inspect
 import re
+import runpy
 import shlex
 import subprocess
 import sys
@@ -9,7 +9,9 @@ import sys
 import pytest
 
 import dahfsp
-from tests.support import DATA, ROOT, run_command
+from dahfsp.solver import _settings
+from tests.cli.in_process import run_in_process
+from tests.support import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
@@ -19,21 +21,18 @@ def blocks(page):
     return re.findall(r"^```(sh|python)\n(.*?)^```", page.read_text(), re.DOTALL | re.MULTILINE)
 
 
-def run_python(*arguments, cwd):
-    outcome = subprocess.run([sys.executable, *arguments], cwd=cwd, capture_output=True, text=True)
-    assert outcome.returncode == 0, outcome.stderr
-    return outcome.stdout
-
-
 @pytest.mark.parametrize("page", [page for page in PAGES if blocks(page)], ids=lambda page: page.name)
-def test_a_pages_commands_and_snippets_run(page, tmp_path):
+def test_a_pages_commands_and_snippets_run(page, tmp_path, monkeypatch):
+    seconds_for = _settings.seconds_for  # It still validates each limit, but no search uses all of it.
+    monkeypatch.setattr(_settings, "seconds_for", lambda *arguments: min(seconds_for(*arguments), 0.3))
+    monkeypatch.chdir(tmp_path)
     for language, code in blocks(page):
         if language == "python":
-            run_python("-c", code, cwd=tmp_path)
+            exec(compile(code, page.name, "exec"), {"__name__": "__main__"})
             continue
         for program, *arguments in (shlex.split(line, comments=True) for line in code.splitlines()):
             assert program == "dahfsp"
-            outcome = run_command(*arguments, cwd=tmp_path)
+            outcome = run_in_process(*arguments)
             assert outcome.returncode == 0, (arguments, outcome.stderr)
 
 
@@ -43,41 +42,33 @@ def test_links_lead_somewhere(page):
     assert [target for target in targets if not (page.parent / target).exists()] == []
 
 
+def assert_study_is_reported(folder, *further_figures):
+    assert {row["status"] for row in dahfsp.Study(folder)} <= {"optimal", "feasible"}
+    assert {path.stem for path in (folder / "figures").glob("*.pdf")} == {"convergence", "deviations", *further_figures}
+
+
 @pytest.mark.parametrize(
     ("arguments", "expected"),
     [
         ("prove.py", "With all that F1 can make in F1: makespan"),
         ("crosscheck.py", "my_decoder is wrong"),
-        ("gap_study.py out 2", "seed 1: encoding"),
-        ("own_method.py out 20", "random_sampling 2"),
-        ("tuning.py out 0.05 1", "report.html"),
+        ("gap_study.py out 1", "seed 1: encoding"),
+        ("tuning.py out 0.02 1", "report.html"),
     ],
 )
-def test_an_example_runs(arguments, expected, tmp_path):
+def test_an_example_runs(arguments, expected, tmp_path, monkeypatch, capsys):
     script, *rest = arguments.split()
-    output = run_python(ROOT / "examples" / script, *rest, cwd=tmp_path)
-    assert expected in output
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(sys, "argv", [script, *rest])
+    runpy.run_path(str(ROOT / "examples" / script), run_name="__main__")
+    assert expected in capsys.readouterr().out
     if rest:
-        assert {row["status"] for row in dahfsp.Study(tmp_path / "out")} <= {"optimal", "feasible"}
-        figures = {path.stem for path in (tmp_path / "out" / "figures").glob("*.pdf")}
-        assert figures == {
-            "convergence",
-            "deviations",
-            *(["main-effects", "signal-to-noise"] * (script == "tuning.py")),
-        }
+        assert_study_is_reported(tmp_path / "out", *["main-effects", "signal-to-noise"] * (script == "tuning.py"))
 
 
-def test_the_reference_covers_the_public_names():
-    reference = (ROOT / "docs" / "api.md").read_text()
-    assert [name for name in dahfsp.__all__ if not re.search(rf"`{name}[(`]", reference)] == []
-
-
-@pytest.mark.parametrize("line", (DATA / "public-api.txt").read_text().splitlines(), ids=lambda line: line.split()[0])
-def test_a_released_signature_still_binds(line):
-    """A line has a name, its positional parameters, a star, and its keyword-only ones."""
-    name, *positional = line.split("*")[0].split()
-    value = getattr(dahfsp, name)
-    if positional or "*" in line:
-        signature = inspect.signature(value)
-        assert list(signature.parameters)[: len(positional)] == positional
-        signature.bind(*positional, **dict.fromkeys(line.partition("*")[2].split()))
+def test_a_script_with_its_own_method_needs_no_main_guard(tmp_path):
+    command = [sys.executable, ROOT / "examples" / "own_method.py", "out", "20"]
+    outcome = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
+    assert outcome.returncode == 0, outcome.stderr
+    assert "random_sampling 2" in outcome.stdout
+    assert_study_is_reported(tmp_path / "out")

@@ -1,6 +1,7 @@
 import json
 import os
 import pty
+import re
 import signal
 import subprocess
 import sys
@@ -10,33 +11,37 @@ import psutil
 import pytest
 
 import dahfsp
-from tests.support import COMMAND, DATA, has_ended, run_command, sample_schedule, wait_until
+from tests.cli.in_process import run_in_process
+from tests.support import COMMAND, DATA, has_ended, sample_schedule, wait_until
+
+
+@pytest.fixture(autouse=True)
+def in_a_new_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+def restore_ctrl_c():
+    """A shell may have started the tests with Ctrl-C ignored, which children inherit."""
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
 
 
 def test_generate_solve_verify(tmp_path):
     assert (
-        run_command(
-            "generate", "--products", 6, "--factories", 2, "--stages", 2, "--out", "a.json", cwd=tmp_path
-        ).returncode
-        == 0
+        run_in_process("generate", "--products", 6, "--factories", 2, "--stages", 2, "--out", "a.json").returncode == 0
     )
-    solved = run_command(
-        "solve", "a.json", "--method", "csfla", "--max-evaluations", 999, "--out", "s.json", cwd=tmp_path
-    )
+    solved = run_in_process("solve", "a.json", "--method", "csfla", "--max-evaluations", 999, "--out", "s.json")
     schedule = json.loads((tmp_path / "s.json").read_text())
     for fact in (f"Makespan     {schedule['makespan']}", "Lower bound", "Gap", "Status", "F1 ends at", "F2 ends at"):
         assert fact in solved.stdout
-    assert (
-        run_command("verify", "a.json", "s.json", cwd=tmp_path).stdout == f"feasible, makespan {schedule['makespan']}\n"
-    )
-    wrong = run_command("verify", "example", "s.json", cwd=tmp_path)
+    assert run_in_process("verify", "a.json", "s.json").stdout == f"feasible, makespan {schedule['makespan']}\n"
+    wrong = run_in_process("verify", "example", "s.json")
     assert (wrong.returncode, "'P6' is not in the instance" in wrong.stdout) == (1, True)
 
 
 def test_bound_and_crosscheck_print_json():
     path = DATA / "toys" / "3x1x2-ind-2.json"
-    assert json.loads(run_command("bound", path, "--json").stdout)["lower_bound"] == 476
-    report = json.loads(run_command("crosscheck", path, "--time-limit", 200, "--json").stdout)
+    assert json.loads(run_in_process("bound", path, "--json").stdout)["lower_bound"] == 476
+    report = json.loads(run_in_process("crosscheck", path, "--time-limit", 200, "--json").stdout)
     assert [report[key] for key in ("ok", "optimum", "best_decodable", "csfla", "search_gap")] == [
         True,
         476,
@@ -64,7 +69,7 @@ def test_bound_and_crosscheck_print_json():
 )
 def test_bad_input_exits_with_2_and_no_traceback(tmp_path, arguments, message):
     dahfsp.write_instance(dahfsp.example(), tmp_path / "plant.json")
-    outcome = run_command(*arguments.split(), cwd=tmp_path)
+    outcome = run_in_process(*arguments.split())
     assert (outcome.returncode, outcome.stdout) == (2, "")
     assert message in outcome.stderr
     assert "Traceback" not in outcome.stderr
@@ -90,10 +95,8 @@ def test_a_stopped_run_leaves_its_best_schedule_and_no_process(tmp_path, method,
     )
     dahfsp.write_schedule(start, tmp_path / "start.json")
     arguments = f"solve a.json --method {method} --time-limit 30 --workers 2 --start start.json --out s.json".split()
-    # A shell may have started the tests with Ctrl-C ignored, which children inherit.
-    restore = lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)  # noqa: E731
     with psutil.Popen(
-        [*COMMAND, *arguments], cwd=tmp_path, stdout=subprocess.PIPE, text=True, preexec_fn=restore
+        [*COMMAND, *arguments], cwd=tmp_path, stdout=subprocess.PIPE, text=True, preexec_fn=restore_ctrl_c
     ) as run:
         wait_until(out.exists)
         children = [] if method == "csfla" else wait_until(run.children)
@@ -110,15 +113,19 @@ def test_a_terminal_shows_progress_and_names_stay_text(tmp_path):
     path = tmp_path / "a.json"
     path.write_text((DATA / "toys" / "paper-example.json").read_text().replace('"P1"', '"[red]P1[/x]"'))
     screen, terminal = pty.openpty()
-    arguments = [*COMMAND, "solve", path, "--method", "csfla", "--time-limit", "2.5"]
-    with subprocess.Popen(arguments, stdout=terminal, stderr=terminal, env=os.environ | {"TERM": "xterm"}):
+    arguments = [*COMMAND, "solve", path, "--method", "csfla", "--time-limit", "60"]
+    options = {"env": os.environ | {"TERM": "xterm"}, "preexec_fn": restore_ctrl_c}
+    with subprocess.Popen(arguments, stdout=terminal, stderr=terminal, **options) as run:
         os.close(terminal)
-        shown = b""
+        shown, progress = b"", re.compile(rb"of 60 s   makespan \d")
         with suppress(OSError):
+            while not progress.search(shown) and (chunk := os.read(screen, 4096)):
+                shown += chunk
+            run.send_signal(signal.SIGINT)
             while chunk := os.read(screen, 4096):
                 shown += chunk
     os.close(screen)
-    assert b"of 2.5 s   makespan" in shown
+    assert progress.search(shown)
     assert b"[red]P1[/x]" in shown
 
 
@@ -127,6 +134,6 @@ def test_an_edited_plan_that_clashes_is_drawn_and_reported(tmp_path):
     dahfsp.write_schedule(
         dahfsp.Schedule([first._replace(start=0, end=43), *rest]), tmp_path / "s.xlsx", dahfsp.example()
     )
-    outcome = run_command("gantt", "example", "s.xlsx", "--out", "s.html", cwd=tmp_path)
+    outcome = run_in_process("gantt", "example", "s.xlsx", "--out", "s.html")
     assert (outcome.returncode, "overlap" in outcome.stderr) == (1, True)
     assert "NOT FEASIBLE" in (tmp_path / "s.html").read_text()

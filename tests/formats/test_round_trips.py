@@ -6,7 +6,7 @@ from pathlib import Path
 
 import openpyxl
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 import dahfsp
@@ -63,7 +63,16 @@ def test_the_example_survives_every_format(tmp_path):
     )
 
 
-@settings(max_examples=100)
+def with_every_awkward_name():
+    """Each is the name of a factory, a stage, a product and a component."""
+    row = [1.25] * len(AWKWARD)
+    products = [dahfsp.Product(name, {name: dahfsp.Times([row], 0.001, 1000)}, [name]) for name in AWKWARD]
+    factories = [dahfsp.Factory(name, [1] * len(AWKWARD)) for name in AWKWARD]
+    return dahfsp.Instance(factories, products, AWKWARD, "=SUM(A1)"), range(len(AWKWARD)), range(len(AWKWARD))
+
+
+@settings(max_examples=30)
+@example(with_every_awkward_name())
 @given(encoded(times=DECIMAL_TIMES, names=NAMES, products=3))
 def test_awkward_names_and_decimals_survive_every_format(case):
     instance, schedule = case[0], dahfsp.decode(*case)

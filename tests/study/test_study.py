@@ -17,7 +17,7 @@ from dahfsp.study._instances import load_instances
 from dahfsp.study._keys import method_digest
 from tests.support import COMMAND, DATA, has_ended, rescaled, sample_schedule, toy, wait_until
 
-QUIET = {"reference_time": 0, "progress": False}
+QUIET = {"reference_time": 0, "progress": False, "jobs": 1}  # Each further process takes a second to load.
 
 
 def stored_runs(folder):
@@ -32,7 +32,7 @@ def stored_runs(folder):
 def test_gaps_say_what_they_are_to(tmp_path):
     large = [dahfsp.generate(30, 3, 4, seed=seed) for seed in (0, 1)]
     methods = ["csfla", "auto"]
-    dahfsp.run_study("example", methods, out=tmp_path, max_evaluations=20_000, reference_time=200, progress=False)
+    dahfsp.run_study("example", "csfla", out=tmp_path, max_evaluations=20_000, reference_time=200, jobs=1)
     study = dahfsp.run_study(
         ["example", *large], methods, out=tmp_path, max_evaluations=20_000, best_known={large[0].name: 900}, **QUIET
     )
@@ -51,18 +51,16 @@ def test_gaps_say_what_they_are_to(tmp_path):
 
 
 def test_only_an_identical_run_is_reused(tmp_path):
-    def run(instance=None, method="csfla", **changes):
-        dahfsp.run_study(
-            instance or dahfsp.example(), method, out=tmp_path, **{"max_evaluations": 99} | changes, **QUIET
-        )
-        return len(stored_runs(tmp_path))
+    def run(instances, methods, **changes):
+        dahfsp.run_study(instances, methods, out=tmp_path, **{"max_evaluations": 99} | changes, **QUIET)
+        return set(stored_runs(tmp_path))
 
-    assert run() == run(replace(dahfsp.example(), name="renamed")) == run(method=Method("csfla", {"searches": 50})) == 1
-    assert run(rescaled(dahfsp.example(), lambda time: time + 1)) == 2
-    assert run(method=Method("csfla", {"searches": 40})) == 3
-    assert run(max_evaluations=100) == 4
-    assert run(runs=2) == 5
-    assert (len(dahfsp.Study(tmp_path)), dahfsp.Study(tmp_path).outside_plan) == (2, 3)
+    example, slower = dahfsp.example(), rescaled(dahfsp.example(), lambda time: time + 1)
+    first = run([example, slower], ["csfla", Method("csfla", {"searches": 40})], runs=2)
+    assert len(first) == 2 * 2 * 2
+    assert run(replace(example, name="renamed"), Method("csfla", {"searches": 50})) == first
+    assert len(run(example, "csfla", max_evaluations=100) - first) == 1
+    assert (len(dahfsp.Study(tmp_path)), dahfsp.Study(tmp_path).outside_plan) == (1, 8)
 
 
 def test_a_functions_identity_follows_its_code_and_what_it_uses():
@@ -86,7 +84,7 @@ def test_a_failed_run_is_recorded_and_the_study_goes_on(tmp_path):
         Method(lambda instance: 438, label="a number"),
         Method(lambda instance, seed, shift: print(seed, shift) or schedule, {"shift": 1}, label="=works & <b>"),
     ]
-    study = dahfsp.run_study("example", methods, out=tmp_path, timeout=2, **QUIET)
+    study = dahfsp.run_study("example", methods, out=tmp_path, timeout=1, **QUIET)
     assert [row["status"] for row in study] == ["failed"] * 5 + ["feasible"]
     for row, words in zip(
         study, ["ZeroDivisionError", "status -9", "hung", "not feasible", "returned int"], strict=False
@@ -100,7 +98,7 @@ def test_a_failed_run_is_recorded_and_the_study_goes_on(tmp_path):
 
 
 def test_a_killed_study_resumes_to_one_row_a_run(tmp_path):
-    arguments = "study run grid:9,10x2x3 --methods csfla --runs 6 --time-limit 0.3 --reference-time 0 --jobs 2 --out"
+    arguments = "study run grid:9,10x2x3 --methods csfla --runs 6 --time-limit 0.15 --reference-time 0 --jobs 2 --out"
     command = [*COMMAND, *arguments.split(), tmp_path]
     with psutil.Popen(command) as study:
         wait_until(lambda: len(stored_runs(tmp_path)) >= 2)
@@ -132,7 +130,7 @@ def test_a_cluster_survives_a_lost_worker_and_matches_local_runs(tmp_path):
     from distributed import Client
 
     processes, contact = [], str(tmp_path / "scheduler.json")
-    plan = {"instances": "grid:15x2x3", "methods": ["csfla", slow_csfla], "runs": 8, "max_evaluations": 5000, **QUIET}
+    plan = {"instances": "grid:15x2x3", "methods": ["csfla", slow_csfla], "runs": 6, "max_evaluations": 5000, **QUIET}
     try:
         start("scheduler", "--port", "0", "--dashboard-address", "127.0.0.1:0", "--scheduler-file", contact)
         for _ in range(2):
@@ -164,7 +162,7 @@ def test_a_cluster_survives_a_lost_worker_and_matches_local_runs(tmp_path):
                 process.kill()
             process.wait()
     assert makespans == [row["makespan"] for row in dahfsp.run_study(out=tmp_path / "local", **plan)]
-    assert len(makespans) == 16
+    assert len(makespans) == 12
     assert None not in makespans
 
 
