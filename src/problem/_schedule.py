@@ -14,9 +14,9 @@ _LARGEST_NUMBER = 10**18
 
 
 class Operation(NamedTuple):
-    """One step of one product, with its place and time. It is a named tuple.
+    """One step of one product, with its place and time. It is a named tuple of these fields, in this order.
 
-    Parameters
+    Attributes
     ----------
     product : str
         The product's name.
