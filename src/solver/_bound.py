@@ -27,7 +27,30 @@ class Bounds(NamedTuple):
 
 
 def lower_bound(instance: Instance, *, time_limit: float | str = DEFAULT_SECONDS, workers: int | None = None) -> Time:
-    """A makespan that no schedule can beat (docs/bounds.md). Ctrl-C returns the best bound so far."""
+    """Find a makespan that no schedule can beat.
+
+    This is the best of the combinatorial bounds, the assignment MILP, the Lagrangian bound and, on a small instance,
+    CP-SAT. Ctrl-C returns the best bound so far.
+
+    Parameters
+    ----------
+    instance : Instance
+        The problem.
+    time_limit : float or str, default 10
+        The limit in wall-clock seconds. It may also be "paper" or a multiple of that, as in `solve`.
+    workers : int, optional
+        The number of cores to use. The default is all available cores, up to 8.
+
+    Returns
+    -------
+    int or float
+        The bound, in the instance's unit of time.
+
+    Raises
+    ------
+    InputError
+        If an argument is invalid.
+    """
     return find_bounds(instance, time_limit, workers).best
 
 

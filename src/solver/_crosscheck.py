@@ -38,9 +38,38 @@ def crosscheck(
     time_limit: float | str = DEFAULT_SECONDS,
     seed: int = 0,
 ) -> CrosscheckReport:
-    """Hold a decoder, the two provers and the bounds against each other (docs/proofs.md).
+    """Test a decoder, two exact solvers and the lower bounds against each other.
 
-    `decoder(instance, factories, order)` returns a `Schedule`, as `dahfsp.decode` does; that is the default.
+    There are four checks. Decoded schedules must pass the checker. They must be optimal in the paper's MILP once its
+    binary variables are fixed to match them. HiGHS and CP-SAT must agree on the optimum. Finally, the lower bound, the
+    optimum, the best decodable makespan and CSFLA's makespan must be in that order. Each check passes, fails, or is not
+    decided in the time given.
+
+    Parameters
+    ----------
+    instance : Instance
+        The problem.
+    decoder : callable, optional
+        The decoder for the first two checks. It takes ``(instance, factories, order)`` and returns a `Schedule`, as
+        `decode` does, which is the default. An error that it raises fails the check, and is not passed on.
+    time_limit : float or str, default 10
+        The limit in wall-clock seconds for all checks. It may also be "paper" or a multiple of that, as in `solve`.
+    seed : int, default 0
+        The seed of the random encodings and of the solvers.
+
+    Returns
+    -------
+    CrosscheckReport
+        The verdict of each check, the values that were compared, and a small counterexample if the decoder failed.
+
+    Raises
+    ------
+    InputError
+        If an argument is invalid.
+    SolverError
+        If a schedule from one of the built-in searches failed its check.
+    KeyboardInterrupt
+        On Ctrl-C. Unlike `solve`, this function returns no partial result.
     """
     started = time.monotonic()
     require_instance(instance)

@@ -24,12 +24,53 @@ _LONGEST_LABEL = 16
 
 
 def pyomo_model(instance: Instance, method: str = "milp") -> Any:
-    """The Pyomo model of `milp` or `milp-paper`, in the instance's own names and time unit (docs/model.md)."""
+    """Build a mixed-integer model in Pyomo, to extend with your own rules or to give to another solver.
+
+    Parameters
+    ----------
+    instance : Instance
+        The problem.
+    method : {"milp", "milp-paper"}, default "milp"
+        "milp" is the tight model, and "milp-paper" is the paper's model with its four repairs.
+
+    Returns
+    -------
+    pyomo.environ.ConcreteModel
+        The model, not yet solved. It uses the instance's unit of time, and its names for products and factories.
+
+    Raises
+    ------
+    InputError
+        If `instance` is not an `Instance`, or `method` is neither of the two models.
+    TooLargeError
+        If the model would have more than about two million constraints.
+    """
     return _build(instance, method, *_names(instance))
 
 
 def schedule_from_model(instance: Instance, model: Any) -> Schedule:
-    """The schedule with the factories and orders of a solved `pyomo_model`, everything as early as it can be."""
+    """Read the schedule from a solved Pyomo model.
+
+    Only the factories and the orders are taken from the model. Every operation then starts as early as it can, so any
+    waiting that a rule of your own forces is not kept.
+
+    Parameters
+    ----------
+    instance : Instance
+        The problem from which the model was built.
+    model : pyomo.environ.ConcreteModel
+        A model from `pyomo_model`, with a solution loaded into its variables.
+
+    Returns
+    -------
+    Schedule
+        A feasible schedule with exact times.
+
+    Raises
+    ------
+    InputError
+        If the model holds no solution.
+    """
     shop = build_shop(instance)
     formulation = _formulation("milp-paper" if hasattr(model, "Cmax") else "milp")
     if model.objective(exception=False) is None:
@@ -38,7 +79,26 @@ def schedule_from_model(instance: Instance, model: Any) -> Schedule:
 
 
 def export_model(instance: Instance, path: PathLike, method: str = "milp") -> None:
-    """Write a model as .lp or .mps. Names are cut down to 16 letters and digits, which every solver reads."""
+    """Write a mixed-integer model to an LP or MPS file.
+
+    The names of products and factories are cut down to 16 letters and digits, so that other solvers can read them.
+
+    Parameters
+    ----------
+    instance : Instance
+        The problem.
+    path : str or os.PathLike
+        The file to write. Its suffix, ".lp" or ".mps", chooses the format.
+    method : {"milp", "milp-paper"}, default "milp"
+        "milp" is the tight model, and "milp-paper" is the paper's model with its four repairs.
+
+    Raises
+    ------
+    InputError
+        If an argument is invalid, the suffix is another one, or the file cannot be written.
+    TooLargeError
+        If the model would have more than about two million constraints.
+    """
     suffix = Path(path).suffix.lower()
     if suffix not in (".lp", ".mps"):
         raise InputError("a model is written as .lp or .mps", str(path))

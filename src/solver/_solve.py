@@ -35,9 +35,54 @@ def solve(
 ) -> Result:
     """Find a schedule, check it, and bound its distance from the optimum.
 
-    `time_limit` is in seconds, or "paper" for 0.1 × products × stages. It is 10 unless `max_evaluations` is given.
-    The result is never worse than `start`. `on_progress` is called about ten times a second, and `on_schedule` with
-    each new best schedule, at most once a second. Ctrl-C returns the best so far, with `interrupted` set.
+    The method stops at its limit, or as soon as it has proved a schedule optimal. Ctrl-C does not raise an error: it
+    returns the best schedule so far, with `interrupted` set in the result.
+
+    Parameters
+    ----------
+    instance : Instance
+        The problem.
+    method : str, default "auto"
+        "auto" combines simulated annealing with lower bounds, and suits any size. "cpsat", "milp" and "milp-paper" are
+        exact models. "enumerate" finds the best schedule that the paper's encoding can express. "csfla" is the paper's
+        algorithm, and "sfla", "sfla-ns1", "hvns", "idcoa" and "iwoa" are its baselines.
+    time_limit : float or str, optional
+        The limit in wall-clock seconds. "paper" stands for 0.1 × products × stages, and "0.5*paper" for half of that.
+        The default is 10, or no limit if `max_evaluations` is given. The compilation on first use is not counted.
+    max_evaluations : int, optional
+        The number of solutions that the search may evaluate, shared among the workers. If there is no time limit, the
+        same seed and number of workers always give the same schedule. The exact models and "enumerate" do not take it.
+    seed : int, default 0
+        The seed of the random numbers.
+    workers : int, optional
+        The number of cores to use. By default "auto" and "cpsat" use all available cores, up to 8, and the other
+        methods use one. With `max_evaluations` the default is always 1. Given several workers, "csfla" and its
+        baselines make independent runs and keep the best.
+    start : Schedule, optional
+        A feasible schedule. The result is never worse than it. "auto" and the exact models continue from it.
+    parameters : mapping of str to number, optional
+        Parameters of the method by name, such as ``{"population": 90}`` for "csfla" or ``{"start_temperature": 0.2}``
+        for "auto". Each method's page in the manual lists its parameters.
+    on_progress : callable, optional
+        A function that is called with a `Progress` about ten times a second.
+    on_schedule : callable, optional
+        A function that is called with each new best `Schedule`, at most once a second. The last improvement may be
+        only in the result.
+
+    Returns
+    -------
+    Result
+        The checked schedule, a lower bound, and the gap between them. If no schedule was found in the time given, its
+        status is "no-schedule".
+
+    Raises
+    ------
+    InputError
+        If an argument or a parameter is invalid, or `start` is not feasible.
+    TooLargeError
+        If the instance is too large for the method.
+    SolverError
+        If a solver failed and left no schedule, or a schedule failed its check.
     """
     started = time.monotonic()
     require_instance(instance)

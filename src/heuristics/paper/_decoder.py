@@ -122,7 +122,30 @@ def decode_timetable(shop: Shop, factories: Ints, order: Ints) -> Timetable:
 
 
 def decode(instance: Instance, factories: Sequence[int], order: Sequence[int]) -> Schedule:
-    """The paper's decoder. `factories[i]` is product i's factory, and `order` lists products. Both count from 0."""
+    """Turn a solution in the paper's encoding into a schedule, by the paper's Algorithm 1.
+
+    Each factory takes its products in the given order, and a product's components from the shortest to the longest in
+    total time. Every stage serves them in that order, each on the machine that is free first.
+
+    Parameters
+    ----------
+    instance : Instance
+        The problem.
+    factories : sequence of int
+        For each product, the index of its factory. Indices count from 0.
+    order : sequence of int
+        The index of every product, once each, in the order of processing. Indices count from 0.
+
+    Returns
+    -------
+    Schedule
+        A feasible schedule.
+
+    Raises
+    ------
+    InputError
+        If `order` is not a permutation of the products, or `factories` does not give each product an eligible factory.
+    """
     require_instance(instance)
     shop = build_shop(instance)
     if faults := _encoding_faults(instance, shop, list(factories), list(order)):
