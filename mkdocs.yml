@@ -41,6 +41,7 @@ plugins:
             show_labels: false
             merge_init_into_class: true
             separate_signature: true
+            line_length: 110
             members_order: source
             filters: ["!^_"]
 

@@ -25,7 +25,7 @@ def read_instance(path: PathLike, *, format: str | None = None, encoding: str | 
 
     Parameters
     ----------
-    path : str or path-like
+    path : str or os.PathLike
         A JSON file, an .xlsx workbook, a folder of CSV files, or a file in a benchmark layout.
     format : str, optional
         The benchmark layout: `naderi-ruiz`, `hfs`, `carlier-neron`, `taillard` or `unrelated`. It is never guessed.
@@ -79,7 +79,7 @@ def write_instance(instance: Instance, path: PathLike) -> None:
     ----------
     instance : Instance
         The instance to write.
-    path : str or path-like
+    path : str or os.PathLike
         A .json file or an .xlsx workbook. A folder, or a name with no extension, gets three CSV files.
 
     Raises
@@ -111,7 +111,7 @@ def read_schedule(path: PathLike, instance: Instance | None = None, *, encoding:
 
     Parameters
     ----------
-    path : str or path-like
+    path : str or os.PathLike
         A JSON file, or a dispatch list as .csv or .xlsx.
     instance : Instance, optional
         The schedule's instance. A dispatch list needs it, to turn the names of stages and components into numbers.
@@ -152,7 +152,7 @@ def write_schedule(schedule: Schedule, path: PathLike, instance: Instance | None
     ----------
     schedule : Schedule
         The schedule to write.
-    path : str or path-like
+    path : str or os.PathLike
         A .json file, or a .csv or .xlsx file for a dispatch list.
     instance : Instance, optional
         The schedule's instance. A dispatch list needs it, for the names of stages and components.

@@ -28,11 +28,11 @@ class Operation(NamedTuple):
         The time at which the operation starts.
     end : int or float
         The time at which it ends.
-    component : int, optional
+    component : int or None
         The component's number within its product, counted from 1. It is None for transport and assembly.
-    stage : int, optional
+    stage : int or None
         The stage's number, counted from 1. It is None for transport and assembly.
-    machine : int, optional
+    machine : int or None
         The machine's number within its stage, counted from 1. It is None for transport, for assembly, and for a step
         that is skipped because its time is 0.
     """

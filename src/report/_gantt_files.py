@@ -29,7 +29,7 @@ def write_gantt(instance: Instance, schedule: Schedule, path: PathLike) -> None:
         The schedule's instance.
     schedule : Schedule
         The schedule to draw. One whose times clash is still drawn, and is marked as not feasible.
-    path : str or path-like
+    path : str or os.PathLike
         A .png, .svg or .pdf file for a picture, or an .html file for an interactive page that works offline.
 
     Raises

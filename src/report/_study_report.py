@@ -63,7 +63,7 @@ def write_report(study: Study | PathLike) -> Path:
 
     Parameters
     ----------
-    study : Study or str or path-like
+    study : Study or str or os.PathLike
         The study, or its folder. It need not be finished.
 
     Returns

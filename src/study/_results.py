@@ -61,7 +61,7 @@ class Study(Sequence[Row]):
 
     Parameters
     ----------
-    folder : str or path-like
+    folder : str or os.PathLike
         The folder that `run_study` was given as `out`.
 
     Attributes

@@ -53,12 +53,12 @@ def run_study(
 
     Parameters
     ----------
-    instances : Instance or str or path-like, or an iterable of these
+    instances : Instance or str or os.PathLike, or an iterable of these
         Instances, files, folders, `"example"`, `"paper"` for the paper's 112 sizes, or a grid of products, factories
         and stages such as `"grid:20,40x2,3x4"`.
     methods : Method or str or callable, or an iterable of these
         The methods to compare. A name or a function stands for a `Method` with default parameters.
-    out : str or path-like
+    out : str or os.PathLike
         The study's folder. It is created if it does not exist.
     runs : int, default 1
         The number of seeds for each method and instance.
@@ -75,7 +75,7 @@ def run_study(
         The address of a Dask scheduler, whose workers are used in place of local processes.
     reference_time : float, default 5
         The seconds spent on each instance to prove its optimum or to bound it. With 0, this step is skipped.
-    best_known : mapping of str to float, or str or path-like, optional
+    best_known : mapping of str to float, or str or os.PathLike, optional
         The best known makespans by instance name, or a CSV file with the columns `instance` and `best_known`.
     timeout : float, optional
         The seconds after which a run counts as hung. The default is twice its time limit plus 10, or an hour if it
