@@ -1,18 +1,52 @@
 import os
+import shutil
 import subprocess
 import sys
+from pathlib import Path
 
-SCRIPT = "import dahfsp; print(dahfsp.lower_bound(dahfsp.generate(8, 1, 5), time_limit=0.5, workers=1) > 0)"
+import dahfsp
+
+# A kernel, and in another file a function that it calls. Numba alone would not notice an edit to that.
+OUTER = """
+from ...compiled._kernel import kernel
+from ._inner import value
+
+@kernel
+def answer():
+    return value()
+"""
+INNER = """
+from ...compiled._kernel import inner
+
+@inner
+def value():
+    return {}
+"""
+# The instance is proved at once, so the only kernel that is needed is the one that takes the warm-up's place.
+SCRIPT = """
+import dahfsp
+from dahfsp.heuristics.annealing._outer import answer
+from dahfsp.solver import _bound
+_bound.warm_up = answer
+dahfsp.lower_bound(dahfsp.Instance([dahfsp.Factory("F", [1])], [dahfsp.Product("P", {"F": dahfsp.Times([[1]], 1, 1)})]))
+print(answer())
+"""
 
 
-def run(script, **environment):
-    return subprocess.run([sys.executable, "-c", script], env=os.environ | environment, capture_output=True, text=True)
+def run(script, cwd=None, **environment):
+    command = [sys.executable, "-c", script]
+    return subprocess.run(command, cwd=cwd, env=os.environ | environment, capture_output=True, text=True)
 
 
-def test_compilation_is_announced_once(tmp_path):
-    first, second = (run(SCRIPT, DAHFSP_CACHE_DIR=str(tmp_path)) for _ in range(2))
-    assert first.stdout == second.stdout == "True\n"
-    assert ("Compiling" in first.stderr, "Compiling" in second.stderr) == (True, False)
+def test_a_kernel_is_compiled_and_announced_once_and_again_after_an_edit_in_a_subfolder(tmp_path):
+    shutil.copytree(Path(dahfsp.__file__).parent, tmp_path / "dahfsp")
+    folder, outcomes = tmp_path / "dahfsp" / "heuristics" / "annealing", []
+    (folder / "_outer.py").write_text(OUTER)
+    for value in (1, 1, 20):
+        (folder / "_inner.py").write_text(INNER.format(value))
+        outcome = run(SCRIPT, tmp_path, DAHFSP_CACHE_DIR=str(tmp_path / "cache"))
+        outcomes.append((outcome.stdout, outcome.stderr.count("Compiling")))
+    assert outcomes == [("1\n", 1), ("1\n", 0), ("20\n", 1)]
 
 
 def test_a_processor_without_wide_vectors_gives_the_same_schedule():

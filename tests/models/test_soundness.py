@@ -15,7 +15,10 @@ from dahfsp.models.cpsat import _solve as cpsat
 from dahfsp.models.milp import _solve as milp
 from dahfsp.problem._shop import build_shop
 from dahfsp.verify._model_check import PaperModelCheck
+from tests.solver.in_process import solvers_in_process  # noqa: F401
 from tests.support import DATA
+
+MAGNITUDES = range(MOST_DIGITS, 1, -1)
 
 
 def fault(name):
@@ -30,9 +33,9 @@ def test_brute_force_finds_a_known_optimum(name, best):
     assert optimum(fault(name)) == 1000 * best
 
 
-@pytest.mark.parametrize(("part", "seeds"), [("cpsat", 4), ("highs", 1)])
-def test_a_slice_of_the_soak(part, seeds):
-    cases = [(seed, digits) for seed in range(seeds) for digits in range(2, MOST_DIGITS + 1)]
+@pytest.mark.parametrize(("part", "magnitudes"), [("cpsat", [*MAGNITUDES] * 2), ("highs", MAGNITUDES[::2])])
+def test_a_slice_of_the_soak(part, magnitudes):
+    cases = enumerate(magnitudes)  # The seed also decides whether a prover gets a start and a known bound.
     outcomes = [outcome for case in cases for outcome in soak.trial(soak.PARTS[part], *case)]
     assert [outcome for outcome in outcomes if outcome.fault] == []
     assert max(outcome.optimum for outcome in outcomes) > 10**13
@@ -70,6 +73,7 @@ def test_a_bound_from_the_constructed_schedule_is_close_and_valid(name, prover, 
 
 
 @pytest.mark.parametrize("method", ["milp", "milp-paper"])
+@pytest.mark.usefixtures("solvers_in_process")
 def test_highs_does_not_call_a_feasible_model_infeasible(method):
     result = dahfsp.solve(fault("highs-infeasible"), method, time_limit=30)
     assert result.lower_bound <= result.makespan == 10000000017

@@ -6,7 +6,9 @@ from hypothesis import strategies as st
 
 import dahfsp
 from dahfsp import Factory, Schedule
+from dahfsp.solver import _crosscheck
 from dahfsp.verify._crosscheck import Range, check_against_model, check_agreement, check_chain, check_feasibility
+from tests.solver.in_process import solvers_in_process  # noqa: F401
 from tests.support import HUGE_TIMES, SMALL_TIMES, instances, toy
 
 
@@ -17,6 +19,7 @@ def test_the_examples_gap_is_split():
     assert (report.encoding_gap, report.search_gap) == (pytest.approx(394 / 358 - 1), 0)
 
 
+@pytest.mark.usefixtures("solvers_in_process")
 @pytest.mark.parametrize("times", [SMALL_TIMES, HUGE_TIMES], ids=["small", "millions"])
 @settings(max_examples=5)
 @given(data=st.data())
@@ -71,6 +74,7 @@ def test_a_broken_decoder_is_caught_with_a_small_encoding(decoder, check, fault)
     assert sum(len(product.components) for product in small.instance.products) <= 2
 
 
+@pytest.mark.usefixtures("solvers_in_process")
 def test_a_users_decoder_fails_the_whole_report():
     report = dahfsp.crosscheck(toy("3x1x2-ind-2"), decoder=needless_idle_time, time_limit=200)
     assert [check.status for check in report.checks] == ["passed", "failed", "passed", "passed"]
@@ -78,6 +82,17 @@ def test_a_users_decoder_fails_the_whole_report():
     honest = dahfsp.decode(small.instance, small.factories, small.order)
     assert not report.ok
     assert needless_idle_time(small.instance, small.factories, small.order).makespan > honest.makespan
+
+
+@pytest.mark.usefixtures("solvers_in_process")
+def test_a_prover_that_fails_is_named_and_fails_the_check(monkeypatch):
+    def broken(task, report):
+        raise dahfsp.SolverError("no memory")
+
+    monkeypatch.setattr(_crosscheck, "solve_tight_milp", broken)
+    agreement = dahfsp.crosscheck(toy("3x1x2-ind-2"), time_limit=200).checks[2]
+    assert agreement.status == "failed"
+    assert "HiGHS failed: no memory" in agreement.detail
 
 
 def test_a_large_instance_is_not_decided():

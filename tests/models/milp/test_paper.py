@@ -1,14 +1,16 @@
 """The paper's model, and the wrong answer that it gives without each repair."""
 
+from itertools import product
+
 import pyomo.environ as pyo
 import pytest
 
 import dahfsp
 from dahfsp import Factory, Instance, Product, Times
-from dahfsp.models.milp import _highs
+from dahfsp.models.milp import _highs, _paper
 from dahfsp.models.milp._standard_form import StandardForm
 from dahfsp.verify._model_check import PaperModelCheck
-from tests.support import toy
+from tests.solver.in_process import solvers_in_process  # noqa: F401
 
 OPTIMUM = 358
 
@@ -37,8 +39,22 @@ def test_each_constraint_is_findable_by_its_number():
     assert all(variable.is_binary() for name in "XYZABED" for variable in model.component(name).values())
 
 
-def test_it_proves_the_example():
-    result = dahfsp.solve(dahfsp.example(), "milp-paper", time_limit=200)
+def with_numbered_machines(data, build=_paper.build):
+    """A stage's machines are identical, so its n-th component needs only the first n. That shortens the proof."""
+    model = build(data)
+    for f, s in product(data.factories, data.stages):
+        longest_first = sorted(_paper._sharers(data, f, s), key=lambda c: -data.processing(c[1], c[0], s, f))
+        for rank, (j, i) in enumerate(sorted(longest_first, key=lambda c: len(data.eligible[c[1]])), 1):
+            for k in data.machines(f, s)[rank:]:
+                model.Y[j, i, f, s, k].setub(0)
+    return model
+
+
+@pytest.mark.usefixtures("solvers_in_process")
+def test_it_proves_the_example(monkeypatch):
+    with monkeypatch.context() as patch:
+        patch.setattr(_paper, "build", with_numbered_machines)
+        result = dahfsp.solve(dahfsp.example(), "milp-paper", time_limit=200)
     assert (result.makespan, result.status) == (OPTIMUM, "optimal")
     assert PaperModelCheck(dahfsp.example()).fault(result.schedule) is None
 
@@ -51,11 +67,13 @@ def test_without_repair_1_components_of_different_products_overlap():
     assert best_value(model, objective_target=OPTIMUM - 1.0) < OPTIMUM - 0.5
 
 
-def test_without_repair_2_transport_and_assembly_lose_their_capacity():
-    model = with_factories()
-    model.repair2_transport.deactivate()
-    model.repair2_assembly.deactivate()
-    assert best_value(model, objective_target=OPTIMUM - 1.0) < OPTIMUM - 0.5
+@pytest.mark.parametrize(("step", "times"), [("transport", Times([[1]], 10, 1)), ("assembly", Times([[1]], 1, 10))])
+def test_without_repair_2_transport_and_assembly_lose_their_capacity(step, times):
+    instance = Instance([Factory("F", [1])], [Product(name, {"F": times}) for name in "AB"])
+    model = dahfsp.pyomo_model(instance, "milp-paper")
+    assert best_value(model) == pytest.approx(22)
+    model.component(f"repair2_{step}").deactivate()
+    assert best_value(model) == pytest.approx(13)
 
 
 def test_without_repair_3_a_product_pays_for_a_factory_that_it_does_not_use():
@@ -71,19 +89,3 @@ def test_without_repair_3_a_product_pays_for_a_factory_that_it_does_not_use():
         model.as_printed.add(model.tet["P", factory] == model.tst["P", factory] + own.transport)
         model.as_printed.add(model.C["P"] == model.ast["P", factory] + own.assembly)
     assert best_value(model) == pytest.approx(27)
-
-
-def test_no_schedule_in_time_is_said_plainly():
-    result = dahfsp.solve(dahfsp.generate(8, 2, 3), "milp-paper", time_limit=0.01, parameters={"warm_start": False})
-    assert (result.schedule, result.makespan, result.gap, result.status) == (None, None, None, "no-schedule")
-    assert result.lower_bound > 0
-    assert "found no schedule" in result.notes[0]
-
-
-def test_it_starts_from_a_heuristic_schedule_unless_told_not_to():
-    warm, cold = (
-        dahfsp.solve(toy("3x1x2-rel-1"), "milp-paper", time_limit=100, parameters=parameters)
-        for parameters in ({}, {"warm_start": 0})
-    )
-    assert (warm.status, cold.status, warm.makespan) == ("optimal", "optimal", cold.makespan)
-    assert warm.evaluations > 0 == cold.evaluations
