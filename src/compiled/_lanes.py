@@ -135,6 +135,25 @@ def running_min(_: Any, vector: Any) -> Any:
 
 
 @_compiled_only
+def running_sum(_: Any, vector: Any) -> Any:
+    """In each lane, the sum of it and the lanes before it."""
+
+    def generate(_: Any, builder: Any, __: Any, values: Any) -> Any:
+        total = values[0]
+        for distance in (1, 2, 4, 8):
+            earlier = ir.Constant(_VECTOR, [LANES + lane - distance for lane in range(LANES)])
+            total = builder.add(total, builder.shuffle_vector(_constant(0), total, earlier))
+        return total
+
+    return _lanes(_lanes), generate
+
+
+@_compiled_only
+def lane_numbers(_: Any) -> Any:
+    return _lanes(), lambda *_: ir.Constant(_VECTOR, list(range(LANES)))
+
+
+@_compiled_only
 def splat_last(_: Any, vector: Any) -> Any:
     return _lanes(_lanes), lambda _, builder, __, values: builder.shuffle_vector(*values * 2, _constant(LANES - 1))
 

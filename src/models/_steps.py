@@ -17,7 +17,7 @@ class Step(NamedTuple):
     load: Ints  # [factory, product]
 
 
-def _fabrication_times(shop: Shop) -> Ints:
+def fabrication_times(shop: Shop) -> Ints:
     """[factory, product]: the least time for the product's components, alone in the factory."""
     firsts, used = shop.first_component[:-1], shop.processing > 0
     through = shop.processing.cumsum(axis=2)
@@ -32,7 +32,7 @@ def _fabrication_times(shop: Shop) -> Ints:
 
 def product_chains(shop: Shop) -> Ints:
     """[factory, product]: the least makespan of the product alone in the factory; NEVER if it is not eligible."""
-    return np.where(shop.eligible, _fabrication_times(shop) + shop.transport + shop.assembly, NEVER)
+    return np.where(shop.eligible, fabrication_times(shop) + shop.transport + shop.assembly, NEVER)
 
 
 def steps_of(shop: Shop) -> list[Step]:
@@ -45,7 +45,7 @@ def steps_of(shop: Shop) -> list[Step]:
         for s in range(shop.stage_count)
     ]
     single, products = np.ones(shop.factory_count, dtype=np.int64), np.arange(shop.product_count, dtype=np.int64)
-    fabricated = _fabrication_times(shop)
+    fabricated = fabrication_times(shop)
     return [
         *stages,
         Step(single, products, fabricated, shop.transport, shop.assembly, shop.transport),

@@ -59,13 +59,7 @@ def _without_hopeless_factories(shop: Shop, makespan: int) -> Shop:
 
 
 def _coarsened(task: Task, unit: int) -> Task:
-    shop, start = task.shop, task.start
-    shop = shop._replace(
-        processing=shop.processing // unit,
-        transport=shop.transport // unit,
-        assembly=shop.assembly // unit,
-        tick=shop.tick * unit,
-    )
+    shop, start = task.shop.coarsened(unit), task.start
     if start is not None:
         start = earliest_timetable(shop, start.factory, start.start, start.transport_start, start.assembly_start)
     # A known bound on the real shop may lie above the coarse start, and then the model would have no solution.

@@ -76,6 +76,19 @@ class Shop(NamedTuple):
         """No schedule without idle time is longer than this."""
         return int(self.work().max(axis=0).sum())
 
+    def identical_factories(self) -> list[list[int]]:
+        """All factories, in groups that have the same machines, products and times."""
+        groups: dict[bytes, list[int]] = {}
+        for factory in range(self.factory_count):
+            tables = (self.machines, self.eligible, self.processing, self.transport, self.assembly)
+            groups.setdefault(b"".join(table[factory].tobytes() for table in tables), []).append(factory)
+        return list(groups.values())
+
+    def coarsened(self, unit: int) -> "Shop":
+        """Times rounded down to this many ticks. A schedule with its starts rounded down likewise stays feasible."""
+        times = {name: getattr(self, name) // unit for name in ("processing", "transport", "assembly")}
+        return self._replace(**times, tick=self.tick * unit)
+
     def part(self, factory: int, products: Ints) -> "Shop":
         """One factory with some of its products, in ascending order, as a shop of its own."""
         sizes, here = np.diff(self.first_component)[products], slice(factory, factory + 1)

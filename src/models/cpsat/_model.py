@@ -42,7 +42,7 @@ class ShopModel:
         self.transport_start = [self._time() for _ in range(shop.product_count)]
         self.assembly_start = [self._time() for _ in range(shop.product_count)]
         self._machine_groups: dict[tuple[int, int], list[_Visit]] = defaultdict(list)
-        self._identical = _identical_factories(shop)
+        self._identical = [twins for twins in shop.identical_factories() if len(twins) > 1]
         for product in range(shop.product_count):
             self._add_product(product)
         for (factory, step), visits in self._machine_groups.items():
@@ -155,11 +155,3 @@ class ShopModel:
         starts = np.array([[value(start) for start in row] for row in self.start])
         transport, assembly = (np.array(list(map(value, row))) for row in (self.transport_start, self.assembly_start))
         return earliest_timetable(self.shop, factory, starts, transport, assembly)
-
-
-def _identical_factories(shop: Shop) -> list[list[int]]:
-    groups = defaultdict(list)
-    for factory in range(shop.factory_count):
-        tables = (shop.machines, shop.eligible, shop.processing, shop.transport, shop.assembly)
-        groups[b"".join(table[factory].tobytes() for table in tables)].append(factory)
-    return [group for group in groups.values() if len(group) > 1]
