@@ -1,0 +1,1 @@
+"""Branch and cut over the choice of factories (docs/decompose.md)."""
