@@ -29,7 +29,10 @@ from ._common import (
 )
 
 _PRODUCTS_SHOWN = 60
-_METHODS = "auto, csfla, milp, milp-paper, cpsat, enumerate, sfla, sfla-ns1, or the adaptations hvns, idcoa and iwoa."
+_METHODS = (
+    "auto, csfla, milp, milp-paper, cpsat, decompose, enumerate, sfla, sfla-ns1, "
+    "or the adaptations hvns, idcoa and iwoa."
+)
 
 
 def solve(
@@ -43,7 +46,9 @@ def solve(
     ] = None,
     max_evaluations: Annotated[int | None, typer.Option(help="Stop after evaluating this many solutions.")] = None,
     seed: SeedOption = 0,
-    workers: Annotated[int | None, typer.Option(help="Cores to use: up to 8 for auto and cpsat, else 1.")] = None,
+    workers: Annotated[
+        int | None, typer.Option(help="Cores to use: up to 8 for auto, cpsat and decompose, else 1.")
+    ] = None,
     start: Annotated[Path | None, typer.Option(help="A schedule to improve on.")] = None,
     out: Annotated[Path | None, typer.Option(help="Keep the best schedule here: .json, .csv or .xlsx.")] = None,
     gantt: Annotated[Path | None, typer.Option(help="Draw the schedule: .html, .png, .svg or .pdf.")] = None,

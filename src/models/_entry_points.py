@@ -52,6 +52,12 @@ def raise_cpsat_bound(task: Task, report: Report) -> None:
     raise_bound(task, report)
 
 
+def decide_deadline(task: Task, report: Report) -> None:
+    from .cpsat._solve import decide
+
+    decide(task, report)
+
+
 def improve_window(task: Task, report: Report) -> None:
     from .cpsat._lns import improve
 

@@ -8,8 +8,6 @@ from ..problem._shop import Shop
 # Beyond this HiGHS does not get through the root node in minutes, and Pyomo needs about 1 kB a row.
 MAX_ROWS_TO_SOLVE = 100_000
 MAX_ROWS_TO_BUILD = 2_000_000
-# Up to this many operations, CP-SAT often proves the optimum within seconds.
-PROVABLE_OPERATIONS = 130
 _MAX_INTERVALS = 200_000
 # The enumeration has a table over all subsets, and packs an order into four bits a product.
 _MAX_PRODUCTS_TO_ENUMERATE = 16

@@ -10,14 +10,20 @@ def run_auto(run: Run) -> None:
     auto(run)
 
 
-def warm_up_auto() -> None:
-    from .auto._portfolio import warm_up
+def warm_up_annealing() -> None:
+    from .auto._cycles import warm_up
 
     warm_up()
 
 
-def warm_up_annealing() -> None:
-    from .auto._cycles import warm_up
+def run_decomposition(run: Run) -> None:
+    from .decompose._method import decompose
+
+    decompose(run)
+
+
+def warm_up_decomposition() -> None:
+    from .decompose._method import warm_up
 
     warm_up()
 

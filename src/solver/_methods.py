@@ -25,9 +25,10 @@ from ._entry_points import (
     load_sfla,
     load_sfla_ns1,
     run_auto,
+    run_decomposition,
     run_enumeration,
     warm_up_annealing,
-    warm_up_auto,
+    warm_up_decomposition,
     warm_up_enumeration,
 )
 from ._exact import PaperMilpParameters, cpsat, milp, milp_paper
@@ -62,13 +63,16 @@ def _paper_search(
 
 
 METHODS = {
-    "auto": MethodRow(run_auto, warm_up_auto, parameters=AutoParameters, counts_evaluations=True, uses_all_cores=True),
+    "auto": MethodRow(
+        run_auto, warm_up_decomposition, parameters=AutoParameters, counts_evaluations=True, uses_all_cores=True
+    ),
     "csfla": _paper_search(load_csfla, CsflaParameters),
     "milp": MethodRow(milp, warm_up_annealing, partial(require_milp_fits, method="milp")),
     "milp-paper": MethodRow(
         milp_paper, warm_up_annealing, partial(require_milp_fits, method="milp-paper"), PaperMilpParameters
     ),
     "cpsat": MethodRow(cpsat, warm_up_annealing, require_cpsat_fits, uses_all_cores=True),
+    "decompose": MethodRow(run_decomposition, warm_up_decomposition, uses_all_cores=True),
     "enumerate": MethodRow(run_enumeration, warm_up_enumeration, require_enumerable, uses_paper_encoding=True),
     "sfla": _paper_search(load_sfla, SflaParameters),
     "sfla-ns1": _paper_search(load_sfla_ns1, SflaParameters),

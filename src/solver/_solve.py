@@ -43,21 +43,22 @@ def solve(
     instance : Instance
         The problem.
     method : str, default "auto"
-        "auto" combines simulated annealing with lower bounds, and suits any size. "cpsat", "milp" and "milp-paper" are
-        exact models. "enumerate" finds the best schedule that the paper's encoding can express. "csfla" is the paper's
-        algorithm, and "sfla", "sfla-ns1", "hvns", "idcoa" and "iwoa" are its baselines.
+        "auto" combines simulated annealing with lower bounds, and suits any size. "decompose" is the strongest prover,
+        and "cpsat", "milp" and "milp-paper" are exact models. "enumerate" finds the best schedule that the paper's
+        encoding can express. "csfla" is the paper's algorithm, and "sfla", "sfla-ns1", "hvns", "idcoa" and "iwoa"
+        are its baselines.
     time_limit : float or str, optional
         The limit in wall-clock seconds. "paper" stands for 0.1 × products × stages, and "0.5*paper" for half of that.
         The default is 10, or no limit if `max_evaluations` is given. The compilation on first use is not counted.
     max_evaluations : int, optional
         The number of solutions that the search may evaluate, shared among the workers. If there is no time limit, the
-        same seed and number of workers always give the same schedule. The exact models and "enumerate" do not take it.
+        same seed and number of workers always give the same schedule. The provers and "enumerate" do not take it.
     seed : int, default 0
         The seed of the random numbers.
     workers : int, optional
-        The number of cores to use. By default "auto" and "cpsat" use all available cores, up to 8, and the other
-        methods use one. With `max_evaluations` the default is always 1. Given several workers, "csfla" and its
-        baselines make independent runs and keep the best.
+        The number of cores to use. By default "auto", "decompose" and "cpsat" use all available cores, up to 8, and
+        the other methods use one. With `max_evaluations` the default is always 1. Given several workers, "csfla" and
+        its baselines make independent runs and keep the best.
     start : Schedule, optional
         A feasible schedule. The result is never worse than it. "auto" and the exact models continue from it.
     parameters : mapping of str to number, optional

@@ -17,6 +17,7 @@ _RELEASED_PARAMETERS: dict[str, tuple[str, ...]] = {
     "auto": (),
     "cpsat": (),
     "csfla": (*_FROG_LEAPING, "shuffle_period", "archive_size"),
+    "decompose": (),
     "enumerate": (),
     "hvns": ("largest_shake", "tries", "temperature"),
     "idcoa": ("population", "most_eggs", "radius"),

@@ -6,6 +6,7 @@ from functools import partial
 from ortools.sat.python import cp_model
 
 from ...problem._errors import SolverError
+from ...problem._timetable import earliest_timetable
 from .._task import Bound, Report, Task
 from .._trusted_range import CPSAT_RANGE, solve_in_range
 from ._model import ShopModel
@@ -57,3 +58,17 @@ def solve_at_any_size(task: Task, report: Report, for_bound: bool = False) -> No
     if status in (cp_model.INFEASIBLE, cp_model.MODEL_INVALID):
         raise SolverError(f"CP-SAT ended with '{solver.status_name(status)}' on a model that has a solution")
     report(Bound(round(solver.best_objective_bound)))  # It is a whole number, and may carry a rounding error.
+
+
+def decide(task: Task, report: Report) -> None:
+    """Report a timetable that ends by `task.lower_bound`, or a bound above that, or nothing if time runs out."""
+    unit = max(1, -(-task.lower_bound // CPSAT_RANGE))
+    shop, deadline = task.shop.coarsened(unit), task.lower_bound // unit
+    shop_model, solver = ShopModel(shop, deadline, deadline), new_solver(task)
+    solver.parameters.linearization_level = 0
+    status = solver.solve(shop_model.model)
+    if status == cp_model.INFEASIBLE:
+        report(Bound((deadline + 1) * unit))
+    elif status in (cp_model.OPTIMAL, cp_model.FEASIBLE):
+        found = shop_model.timetable(solver.value)
+        report(earliest_timetable(task.shop, found.factory, found.start, found.transport_start, found.assembly_start))

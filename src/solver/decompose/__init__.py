@@ -1,0 +1,1 @@
+"""Running the decomposition: its deadlines, its workers and its subproblems."""
