@@ -55,7 +55,8 @@ class Searcher(Worker):
         if self._cycles > 1 and not is_last and self.choices.random() < parameters.random_decoding_share:
             (decoding,) = self.choices.choices(list(_DECODINGS), list(_DECODINGS.values()))
         annealing = 1 - parameters.polish_share
-        timetable = self._anneal(decoding, annealing * (self.budget if is_last else evaluations), annealing * seconds)
+        length = annealing * (self.budget if is_last else evaluations)
+        timetable = self._anneal(decoding, length, annealing * seconds, is_last)
         round_evaluations = parameters.polish_round_share * min(evaluations, self._evaluations_a_second * seconds)
         round_seconds = parameters.polish_round_share * seconds
         if polish(self, timetable, round_evaluations, round_seconds, parameters.polish_patience) < best_before:
@@ -68,6 +69,8 @@ class Searcher(Worker):
     def _cycle_size(self) -> tuple[float, float, bool]:
         """Its evaluations, its seconds, and whether it is the last. The first is short, to give an early result."""
         parameters, components, seconds = self.parameters, self.run.shop.component_count, self.seconds_left()
+        if self._cycles == 0 and self.pool.final_temperature is not None:
+            return math.inf, seconds, True
         if self._cycles == 0:
             share = parameters.first_cycle_share
             return min(parameters.first_cycle_length * components, share * self.budget), share * seconds, False
@@ -75,21 +78,26 @@ class Searcher(Worker):
         evaluations = max(parameters.min_cycle_evaluations, parameters.cycle_length * components**2) * growth
         return evaluations, seconds, 2 * evaluations > min(self.budget, self._evaluations_a_second * seconds)
 
-    def _anneal(self, decoding: Decoding, evaluations: float, seconds: float) -> Timetable:
+    def _anneal(self, decoding: Decoding, evaluations: float, seconds: float, is_last: bool) -> Timetable:
         run, pool, parameters = self.run, self.pool, self.parameters
         reheat = parameters.reheat_factor ** self.choices.uniform(-0.3, 1) if self._cycles > 1 else 1
         hot, cold = parameters.start_temperature * reheat, parameters.end_temperature
+        if self._cycles == 0 and pool.final_temperature is not None:
+            hot = pool.final_temperature  # Too late for a cycle of its own, it branches off another worker's.
         operations = run.shop.component_count * (run.shop.stage_count + 4) / run.shop.factory_count
         step = math.ceil(min(SLICE_OPERATIONS / operations, _LONGEST_SLICE, evaluations / _FEWEST_SLICES))
         annealer = Annealer(self._scaled_shops, pool.next_start(), decoding, self.rng, parameters)
         began, budget, reported, report_due = run.elapsed(), self.budget, math.inf, 0.0
         for done in self.slices(annealer, evaluations, seconds):
-            annealer.advance(step, hot * (cold / hot) ** done, budget)
+            annealer.advance(step, temperature := hot * (cold / hot) ** done, budget)
+            if is_last and not pool.is_isolated:
+                pool.final_temperature = temperature
             has_improved = annealer.estimate < min(reported, pool.best.makespan) and not pool.is_isolated
             if has_improved and ((now := run.elapsed()) >= report_due or annealer.estimate <= pool.bound()):
                 reported = annealer.estimate
                 pool.offer_whole(annealer.timetable())
                 report_due = now + (run.elapsed() - now) / _REPORTING_SHARE
+        pool.final_temperature = None if is_last else pool.final_temperature
         self._evaluations_a_second = max(annealer.evaluations, 1) / max(run.elapsed() - began, 1e-9)
         return annealer.timetable()
 

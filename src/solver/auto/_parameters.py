@@ -11,12 +11,22 @@ _TEMPERATURES = 1e-6, 100
 
 @dataclass(frozen=True, kw_only=True)
 class AutoParameters(MoveParameters):
-    """The cycles, polishing and sampling of `auto`. It also takes all parameters of `MoveParameters`.
+    """The time shares, cycles, polishing and sampling of `auto`. It also takes all parameters of `MoveParameters`.
 
     A temperature is a multiple of the standard deviation of the times, so that no unit of time is special.
 
     Parameters
     ----------
+    assignment_share : float, default 0.12
+        The largest share of the time limit that the assignment MILP may take. 0 turns it off.
+    lagrangian_share : float, default 0.8
+        The largest share of the time limit that the Lagrangian bound may take. 0 turns it and the decomposition off.
+    least_search_share : float, default 0.5
+        The search gets at least this share of the time that it divides with the decomposition.
+    cpsat_share : float, default 0.25
+        The share of the time limit that CP-SAT gets for the whole model, where it gets a turn.
+    window_share : float, default 0.08
+        The share of the time limit that CP-SAT gets for windows of time, where it gets a turn.
     start_temperature : float, default 0.09
         The temperature at which a cycle starts.
     end_temperature : float, default 0.022
@@ -73,6 +83,12 @@ class AutoParameters(MoveParameters):
     InputError
         If a value is outside its range, or an end temperature is above its start temperature.
     """
+
+    assignment_share: float = ranged(0.12, 0, 1)
+    lagrangian_share: float = ranged(0.8, 0, 1)
+    least_search_share: float = ranged(0.5, 0, 1)
+    cpsat_share: float = ranged(0.25, 0, 1)
+    window_share: float = ranged(0.08, 0, 1)
 
     start_temperature: float = ranged(0.09, *_TEMPERATURES)
     end_temperature: float = ranged(0.022, *_TEMPERATURES)

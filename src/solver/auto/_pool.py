@@ -27,6 +27,8 @@ class Pool:
         self._parts: dict[tuple[int, bytes], Part] = {}
         self._suggestion: Timetable | None = None
         self.best = first
+        # The temperature of a worker that is in its last cycle, if any is.
+        self.final_temperature: float | None = None
 
     def bound(self) -> int:
         return self._first_bound if self.is_isolated else self._run.incumbent.bound

@@ -15,6 +15,8 @@ from tests.support import ROOT, run_command
 RANGES = {own.name: own.metadata["range"] for own in fields(AutoParameters)}
 DEFAULTS = asdict(AutoParameters())
 INSTANCE, BUDGET = dahfsp.generate(16, 2, 2), 150_000
+# These divide a time limit, so a search under a budget does not heed them.
+TIME_SHARES = ["assignment_share", "lagrangian_share", "least_search_share", "cpsat_share", "window_share"]
 # So that a small budget lasts for many cycles, each with polishing and sampling.
 SHORT_CYCLES = {"first_cycle_length": 50, "cycle_length": 2, "min_cycle_evaluations": 5000, "sample_length": 10}
 # A change of these must be large before it has an effect.
@@ -39,7 +41,7 @@ def searched(*changes):
     return run.evaluations, int(searcher.rng[0])
 
 
-@pytest.mark.parametrize("name", RANGES)
+@pytest.mark.parametrize("name", [name for name in RANGES if name not in TIME_SHARES])
 def test_each_parameter_changes_the_search(name):
     usual = SHORT_CYCLES.get(name, DEFAULTS[name])
     assert searched((name, OTHER_VALUES.get(name, type(usual)(1.5 * usual)))) != searched()

@@ -1,7 +1,12 @@
+import time
+
 import pytest
 
 import dahfsp
-from dahfsp.solver.auto import _cycles
+from dahfsp.solver._provers import Provers
+from dahfsp.solver._run import Run, Settings
+from dahfsp.solver.auto import _cycles, _portfolio
+from dahfsp.solver.auto._pool import Pool, first_timetable
 from tests.solver.processes import solver_processes
 from tests.support import TOYS, rescaled, toy
 
@@ -45,7 +50,13 @@ def test_a_killed_solver_process_loses_nothing():
             killed.append(progress.elapsed)
 
     killed = []
-    result = dahfsp.solve(MEDIUM, time_limit=200, workers=2, on_progress=kill_then_stop)
+    result = dahfsp.solve(
+        dahfsp.generate(60, 3, 4),
+        time_limit=200,
+        workers=2,
+        parameters={"lagrangian_share": 0},
+        on_progress=kill_then_stop,
+    )
     assert result.interrupted
     assert result.schedule
     assert "assignment MILP failed" in result.notes[0]
@@ -56,3 +67,37 @@ def test_a_failing_search_thread_loses_nothing(monkeypatch):
     result = dahfsp.solve(MEDIUM, max_evaluations=10_000)
     assert result.schedule
     assert result.notes == ("A worker failed: division by zero",)
+
+
+@pytest.mark.parametrize(
+    ("size", "parameters", "expected"),
+    [
+        ((30, 3, 4), {}, []),
+        ((60, 3, 4), {"lagrangian_share": 0}, ["solve_assignment"]),
+        ((60, 3, 4), {"lagrangian_share": 0, "assignment_share": 0}, []),
+        ((20, 1, 4), {}, ["solve_cpsat", "improve_window"]),
+        ((20, 1, 4), {"cpsat_share": 0}, ["improve_window"]),
+        ((20, 1, 4), {"window_share": 0}, ["solve_cpsat"]),
+    ],
+)
+def test_which_solvers_get_a_turn(size, parameters, expected, monkeypatch):
+    def consult(provers, _, solver, *__, **___):
+        consulted.append(solver.__name__)
+        provers._run.failures += ["stop"] * (solver.__name__ == "improve_window")
+
+    consulted = []
+    monkeypatch.setattr(Provers, "consult", consult)
+    monkeypatch.setattr(_portfolio._Portfolio, "_take_turns", lambda *_, **__: None)
+    dahfsp.solve(dahfsp.generate(*size), time_limit=100, workers=2, parameters=parameters)
+    assert consulted == expected
+
+
+def test_a_late_worker_branches_off_the_last_cycle_of_another(monkeypatch):
+    run = Run(MEDIUM, Settings(100), time.monotonic())
+    pool, temperatures = Pool(run, first_timetable(run)), []
+    pool.final_temperature = 0.03
+    monkeypatch.setattr(_cycles.Annealer, "advance", lambda _, __, temperature, ___: temperatures.append(temperature))
+    monkeypatch.setattr(_cycles, "polish", lambda *_: 0)
+    monkeypatch.setattr(_cycles.Annealer, "timetable", lambda _: pool.best)
+    _cycles.Searcher(run, pool, 1).search(cycles=1)
+    assert (temperatures, pool.final_temperature) == ([0.03], None)

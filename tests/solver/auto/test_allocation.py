@@ -1,0 +1,30 @@
+from types import SimpleNamespace
+
+from dahfsp.solver.auto._allocation import Activity, Allocation
+
+
+def shares(search_gain, bound_gain, least_search_share=0.0):
+    """The turns that each activity gets, of 200 that last a second each and gain this many ticks."""
+    incumbent, turns = SimpleNamespace(bound=0, makespan=1000), []
+    allocation = Allocation(SimpleNamespace(incumbent=incumbent, elapsed=lambda: len(turns)), least_search_share)
+    for _ in range(200):
+        with allocation.turn(list(Activity)) as activity:
+            turns.append(activity)
+            if activity is Activity.SEARCH:
+                incumbent.makespan -= search_gain
+            else:
+                incumbent.bound += bound_gain
+    return turns.count(Activity.SEARCH), turns.count(Activity.BOUND)
+
+
+def test_time_goes_to_the_activity_that_gains():
+    assert shares(search_gain=0, bound_gain=1)[1] > 190
+    assert shares(search_gain=1, bound_gain=0)[0] > 190
+
+
+def test_time_is_shared_evenly_when_neither_gains():
+    assert shares(0, 0) == (100, 100)
+
+
+def test_the_search_keeps_its_least_share():
+    assert 69 <= shares(search_gain=0, bound_gain=1, least_search_share=0.35)[0] <= 71
