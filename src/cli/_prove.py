@@ -27,11 +27,12 @@ def bound(
     as_json: JsonOption = False,
     layout: FormatOption = None,
     encoding: EncodingOption = None,
+    workers: Annotated[int | None, typer.Option(help="Cores to use: all of them, up to 8, unless given.")] = None,
 ) -> None:
     """Give a makespan that no schedule can beat."""
     from ..solver._bound import find_bounds
 
-    found = find_bounds(load_instance(source, layout, encoding), time_limit, workers=None)
+    found = find_bounds(load_instance(source, layout, encoding), time_limit, workers)
     if as_json:
         print(json.dumps({"lower_bound": found.best, "bounds": found.by_source}))
     else:

@@ -1,22 +1,23 @@
 """`lower_bound`: the best bound that a given time allows."""
 
 import time
+from functools import partial
 from typing import NamedTuple
 
 from ..models._entry_points import raise_cpsat_bound, solve_assignment
-from ..models._size import machine_operations
+from ..models._size import is_only_assignment, machine_operations
 from ..problem._instance import Instance, require_instance
 from ..problem._times import Time
-from ._lagrangian import raise_lagrangian_bound, warm_up
 from ._provers import Provers
 from ._run import Run
 from ._settings import DEFAULT_SECONDS, settings_for
 from ._supervisor import compile_off_the_clock, supervise
-from .auto._pool import first_timetable
+from .auto._pool import Pool, first_timetable
+from .decompose._method import branch_and_cut, warm_up
 
 # Above this, CP-SAT spends the time on presolve and does not reach the assignment MILP's bound.
 _MOST_OPERATIONS_FOR_CPSAT = 1000
-_ASSIGNMENT_SHARE, _LAGRANGIAN_SHARE = 0.3, 0.6
+_ASSIGNMENT_SHARE = 0.1
 
 
 class Bounds(NamedTuple):
@@ -29,8 +30,8 @@ class Bounds(NamedTuple):
 def lower_bound(instance: Instance, *, time_limit: float | str = DEFAULT_SECONDS, workers: int | None = None) -> Time:
     """Find a makespan that no schedule can beat.
 
-    This is the best of the combinatorial bounds, the assignment MILP, the Lagrangian bound and, on a small instance,
-    CP-SAT. Ctrl-C returns the best bound so far.
+    This is the best of the combinatorial bounds, the assignment MILP, the Lagrangian bound and the decomposition. On a
+    small instance it is often the optimum. Ctrl-C returns the best bound so far.
 
     Parameters
     ----------
@@ -65,23 +66,18 @@ def find_bounds(instance: Instance, time_limit: float | str, workers: int | None
 
 
 def _raise_bounds(run: Run) -> None:
-    first_timetable(run)
-    has_second_core = run.settings.workers > 1
-
-    def assignment() -> None:
+    def assignment(share: float) -> None:
         with Provers(run) as provers:
-            task = run.task(run.seconds_left() * (1 if has_second_core else _ASSIGNMENT_SHARE))
-            provers.consult("assignment MILP", solve_assignment, task)
+            provers.consult("assignment MILP", solve_assignment, run.task(share * run.seconds_left()))
 
-    def lagrangian_then_cpsat() -> None:
-        suits_cpsat = machine_operations(run.shop) <= _MOST_OPERATIONS_FOR_CPSAT
-        raise_lagrangian_bound(run, run.seconds_left() * (_LAGRANGIAN_SHARE if suits_cpsat else 1))
-        if suits_cpsat:
-            with Provers(run) as provers:
-                provers.consult("CP-SAT", raise_cpsat_bound, run.task(workers=max(1, run.settings.workers - 1)))
+    def cpsat() -> None:
+        with Provers(run) as provers:
+            provers.consult("CP-SAT", raise_cpsat_bound, run.task(workers=run.settings.workers))
 
-    if has_second_core:
-        run.in_parallel([assignment, lagrangian_then_cpsat])
+    first_share = 1 if is_only_assignment(run.shop) and run.shop.factory_count > 1 else _ASSIGNMENT_SHARE
+    if branch_and_cut(run, Pool(run, first_timetable(run)), partial(assignment, first_share)):
+        return
+    if machine_operations(run.shop) <= _MOST_OPERATIONS_FOR_CPSAT:
+        cpsat()
     else:
-        assignment()
-        lagrangian_then_cpsat()
+        assignment(1)

@@ -17,16 +17,19 @@ from ..verify._crosscheck import Range, Trial, check_against_model, check_agreem
 from ..verify._crosscheck_report import CrosscheckReport
 from ..verify._decoder_check import DecoderFunction
 from ._exact import find_warm_start
-from ._lagrangian import raise_lagrangian_bound
 from ._methods import method_row
 from ._provers import Provers
 from ._run import Run, Settings
 from ._settings import DEFAULT_SECONDS, seconds_for
 from ._solve import solve
 from ._supervisor import compile_off_the_clock, supervise
+from .auto._pool import Pool, first_timetable
+from .decompose._decomposition import start_decomposition
+from .decompose._subproblem import Tools
 
 # Shares of the time limit. The provers run beside these.
 _DECODER_SHARE, _CSFLA_SHARE, _ENUMERATION_SHARE, _BOUND_SHARE = 0.15, 0.1, 0.4, 0.2
+_DECOMPOSITION_SHARE = 0.35
 _EVALUATIONS_PER_PRODUCT = 40_000
 _MOST_OPERATIONS_FOR_CPSAT = 5000
 
@@ -38,12 +41,12 @@ def crosscheck(
     time_limit: float | str = DEFAULT_SECONDS,
     seed: int = 0,
 ) -> CrosscheckReport:
-    """Test a decoder, two exact solvers and the lower bounds against each other.
+    """Test a decoder, three exact solvers and the lower bounds against each other.
 
     There are four checks. Decoded schedules must pass the checker. They must be optimal in the paper's MILP once its
-    binary variables are fixed to match them. HiGHS and CP-SAT must agree on the optimum. Finally, the lower bound, the
-    optimum, the best decodable makespan and CSFLA's makespan must be in that order. Each check passes, fails, or is not
-    decided in the time given.
+    binary variables are fixed to match them. HiGHS, CP-SAT and the decomposition must agree on the optimum. Finally,
+    the lower bound, the optimum, the best decodable makespan and CSFLA's makespan must be in that order. Each check
+    passes, fails, or is not decided in the time given.
 
     Parameters
     ----------
@@ -85,12 +88,15 @@ def crosscheck(
     if supervise(run, provers.gather, decoder_side):
         raise KeyboardInterrupt
     trials, csfla, best_decodable = decoder_side()
-    highs, cpsat, bound = provers.range("HiGHS"), provers.range("CP-SAT"), run.shop.time(provers.relaxed_bound)
-    optimum = Range(max(highs.low, cpsat.low), min(high for high in (highs.high, cpsat.high) if high is not None))
+    ranges, bound = (
+        [provers.range(name) for name in ("HiGHS", "CP-SAT", "decompose")],
+        run.shop.time(provers.relaxed_bound),
+    )
+    optimum = Range(max(own.low for own in ranges), min(own.high for own in ranges if own.high is not None))
     return CrosscheckReport(
         checks=(
             *(trial.verdict for trial in trials),
-            check_agreement(highs, cpsat, run.failures),
+            check_agreement(ranges[0], ranges[1], ranges[2], run.failures),
             check_chain(bound, optimum, best_decodable, csfla),
         ),
         lower_bound=bound,
@@ -136,7 +142,7 @@ class _IndependentProvers:
     def __init__(self, run: Run) -> None:
         self._run = run
         self.relaxed_bound = run.incumbent.bound
-        self._bounds = {"HiGHS": 0, "CP-SAT": 0}
+        self._bounds = {"HiGHS": 0, "CP-SAT": 0, "decompose": 0}
         self._makespans: dict[str, int] = {}
 
     def range(self, prover: str) -> Range:
@@ -145,8 +151,6 @@ class _IndependentProvers:
     def gather(self, run: Run) -> None:
         find_warm_start(run)
         run.incumbent.checked_schedule()
-        raise_lagrangian_bound(run, _BOUND_SHARE * run.seconds_left())
-        self.relaxed_bound = max(run.incumbent.claimed_bounds.values())
         task = run.task()._replace(lower_bound=0)
         assert task.start
         self._makespans = dict.fromkeys(self._bounds, task.start.makespan)
@@ -155,14 +159,24 @@ class _IndependentProvers:
             if disjunction_rows(run.shop, "milp") <= MAX_ROWS_TO_SOLVE:
                 self._prove("HiGHS", solve_tight_milp, task)
 
-        def relaxation_then_cpsat() -> None:
+        def bounds_then_cpsat() -> None:
+            self._decompose(run)
             with Provers(run, until=run.is_over) as provers:
                 relaxation = run.task(_BOUND_SHARE * run.seconds_left())
                 provers.consult("assignment MILP", solve_assignment, relaxation, on_bound=self._raise_relaxed_bound)
             if machine_operations(run.shop) <= _MOST_OPERATIONS_FOR_CPSAT:
                 self._prove("CP-SAT", solve_cpsat, task)
 
-        run.in_parallel([highs, relaxation_then_cpsat])
+        run.in_parallel([highs, bounds_then_cpsat])
+
+    def _decompose(self, run: Run) -> None:
+        pool, seconds = Pool(run, first_timetable(run)), _DECOMPOSITION_SHARE * run.seconds_left()
+        if decomposition := start_decomposition(run, pool, _BOUND_SHARE * run.seconds_left()):
+            with Provers(run) as provers:
+                decomposition.work(Tools(run, provers, worker=0), seconds)
+        run.incumbent.checked_schedule()
+        self._raise_relaxed_bound(max(run.incumbent.claimed_bounds.values()))
+        self._bounds["decompose"], self._makespans["decompose"] = self.relaxed_bound, pool.best.makespan
 
     def _raise_relaxed_bound(self, ticks: int) -> None:
         self.relaxed_bound = max(self.relaxed_bound, ticks)

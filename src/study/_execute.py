@@ -16,7 +16,7 @@ from typing import Any
 
 from .._release import RELEASE
 from ..formats._json import dump_schedule
-from ..models._size import PROVABLE_OPERATIONS, machine_operations, require_enumerable
+from ..models._size import require_enumerable
 from ..problem._errors import DahfspError, SolverError, TooLargeError
 from ..problem._instance import Instance
 from ..problem._result import Result
@@ -31,6 +31,7 @@ from ._plan import PlannedRun
 from ._variants import stored_name
 
 _LIBRARIES = ("numpy", "numba", "pyomo", "highspy", "ortools")
+_MOST_PRODUCTS_TO_PROVE = 25
 
 
 @cache
@@ -122,8 +123,8 @@ def find_reference(instance: Instance, seconds: float, report: Callable[[object]
         _warm_up("enumerate")
         best_decodable = solve(instance, "enumerate", time_limit=seconds).best_decodable
     report(STARTED)
-    if machine_operations(shop) <= PROVABLE_OPERATIONS:
-        result = solve(instance, "cpsat", time_limit=seconds, workers=1)
+    if shop.product_count <= _MOST_PRODUCTS_TO_PROVE:
+        result = solve(instance, "decompose", time_limit=seconds, workers=1)
         bound = result.lower_bound
     else:
         result = solve(instance, "auto", time_limit=seconds / 3, workers=1)

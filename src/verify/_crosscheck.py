@@ -7,7 +7,7 @@ import time
 from collections.abc import Callable
 from dataclasses import replace
 from functools import lru_cache
-from itertools import combinations, islice
+from itertools import combinations, islice, permutations
 from typing import NamedTuple
 
 from ..models._size import MAX_ROWS_TO_SOLVE, disjunction_rows
@@ -88,10 +88,11 @@ def _timer(seconds: float) -> Callable[[], bool]:
     return lambda: time.monotonic() > deadline
 
 
-def check_agreement(highs: Range, cpsat: Range, faults: list[str]) -> Verdict:
-    """Check 3. One solver's bound above the other's schedule is a failure even when neither has finished."""
-    name, detail = "HiGHS and CP-SAT agree on the optimum", "; ".join([f"HiGHS {highs}, CP-SAT {cpsat}", *faults])
-    if faults or _exceeds(highs, cpsat) or _exceeds(cpsat, highs):
+def check_agreement(highs: Range, cpsat: Range, decomposition: Range, faults: list[str]) -> Verdict:
+    """Check 3. One prover's bound above another's schedule is a failure even when neither has finished."""
+    name = "HiGHS and CP-SAT agree on the optimum"
+    detail = "; ".join([f"HiGHS {highs}, CP-SAT {cpsat}, decompose {decomposition}", *faults])
+    if faults or any(_exceeds(*pair) for pair in permutations((highs, cpsat, decomposition), 2)):
         return Verdict(name, "failed", detail)
     return Verdict(name, "undecided" if None in (highs.value, cpsat.value) else "passed", detail)
 

@@ -40,7 +40,7 @@ def test_generate_solve_verify(tmp_path):
 
 def test_bound_and_crosscheck_print_json():
     path = DATA / "toys" / "3x1x2-ind-2.json"
-    assert json.loads(run_in_process("bound", path, "--json").stdout)["lower_bound"] == 476
+    assert json.loads(run_in_process("bound", path, "--json", "--workers", "1").stdout)["lower_bound"] == 476
     report = json.loads(run_in_process("crosscheck", path, "--time-limit", 200, "--json").stdout)
     assert [report[key] for key in ("ok", "optimum", "best_decodable", "csfla", "search_gap")] == [
         True,
@@ -95,6 +95,8 @@ def test_a_stopped_run_leaves_its_best_schedule_and_no_process(tmp_path, method,
     )
     dahfsp.write_schedule(start, tmp_path / "start.json")
     arguments = f"solve a.json --method {method} --time-limit 30 --workers 2 --start start.json --out s.json".split()
+    # So that `auto` starts a solver's process at once.
+    arguments += ["--parameter", "lagrangian_share=0"] * (method == "auto")
     with psutil.Popen(
         [*COMMAND, *arguments], cwd=tmp_path, stdout=subprocess.PIPE, text=True, preexec_fn=restore_ctrl_c
     ) as run:

@@ -105,7 +105,18 @@ def test_a_large_instance_is_not_decided():
     [((5, 5), (5, 5), "passed"), ((5, 5), (6, 6), "failed"), ((7, 9), (3, 6), "failed"), ((4, 6), (5, 5), "undecided")],
 )
 def test_the_provers_are_compared(highs, cpsat, status):
-    assert check_agreement(Range(*highs), Range(*cpsat), []).status == status
+    assert check_agreement(Range(*highs), Range(*cpsat), Range(0, 9), []).status == status
+
+
+@pytest.mark.parametrize("decomposition", [(6, 9), (0, 4)])
+def test_the_decomposition_must_agree_too(decomposition):
+    assert check_agreement(Range(5, 5), Range(5, 5), Range(*decomposition), []).status == "failed"
+
+
+def test_the_decomposition_gives_an_optimum_that_the_others_do_not_reach(monkeypatch):
+    monkeypatch.setattr("dahfsp.solver._crosscheck._IndependentProvers._prove", lambda *_: None)
+    report = dahfsp.crosscheck(dahfsp.example(), time_limit=200)
+    assert (report.optimum, report.checks[2].status) == (358, "undecided")
 
 
 @pytest.mark.parametrize("values", [(6, 5, 7, 8), (4, 8, 7, 8), (4, 5, 9, 8)])
