@@ -13,7 +13,7 @@ from statistics import fmean
 import psutil
 
 import dahfsp
-from benchmarks.common import LAYOUTS, arguments, excess, header, listed, row, warm_up
+from benchmarks.common import LAYOUTS, arguments, excess, header, listed, row, twenty_products, warm_up
 
 WORKERS = 2
 FRESH_SIZES = [
@@ -36,24 +36,34 @@ def solve(instance, method, options):
 
 
 def suite(options) -> None:
-    from benchmarks.rival import pyjobshop_makespan
-
-    header("Instance", "`auto`", "Bound", "Gap (%)", "Reference", "`csfla`", "`cpsat`", "PyJobShop")
-    gaps, others = [], {"reference": [], "csfla": [], "cpsat": [], "PyJobShop": []}
+    header("Instance", "`auto`", "Bound", "Gap (%)", "Reference", "Against it (%)")
+    gaps, excesses = {}, []
     for instance, values in listed(options.data / "suite"):
         auto = solve(instance, "auto", options)
-        makespans = [values["reference"], *(solve(instance, method, options).makespan for method in ("csfla", "cpsat"))]
-        makespans.append(pyjobshop_makespan(instance, options.seconds, WORKERS))
-        gaps.append((len(instance.products), 100 * auto.gap))
-        for own, makespan in zip(others.values(), makespans, strict=True):
-            own += [excess(auto.makespan, makespan)] if makespan else []
-        row(instance.name, auto.makespan, auto.lower_bound, 100 * auto.gap, *(m or "none" for m in makespans))
-    header("`auto` against", "Instances", "Mean (%)", "Worst (%)")
-    for name, own in others.items():
-        row(name, len(own), fmean(own), max(own))
-    for name, least in (("its bound", 0), ("its bound, from 60 products up", 60)):
-        own = [gap for products, gap in gaps if products >= least]
-        row(name, len(own), fmean(own), max(own))
+        gaps[instance] = 100 * auto.gap
+        excesses.append(excess(auto.makespan, values["reference"]))
+        row(instance.name, auto.makespan, auto.lower_bound, gaps[instance], values["reference"], excesses[-1])
+    row("Mean", "", "", fmean(gaps.values()), "", fmean(excesses))
+    row("From 60 products up", "", "", fmean(gap for own, gap in gaps.items() if len(own.products) >= 60), "", "")
+
+
+def rivals(options) -> None:
+    from benchmarks.rival import pyjobshop_makespan
+
+    header("Instance", "`csfla`", "`cpsat`", "PyJobShop")
+    for instance, _ in listed(options.data / "suite"):
+        makespans = [solve(instance, method, options).makespan for method in ("csfla", "cpsat")]
+        row(instance.name, *makespans, pyjobshop_makespan(instance, options.seconds, WORKERS) or "none")
+
+
+def twenty(options) -> None:
+    header("Instance", "`auto`", "Bound", "Gap (%)", "Seconds")
+    gaps = []
+    for instance in twenty_products():
+        auto = solve(instance, "auto", options)
+        gaps.append(100 * auto.gap)
+        row(instance.name, auto.makespan, auto.lower_bound, gaps[-1], auto.runtime)
+    row("Mean", "", "", fmean(gaps), "")
 
 
 def fresh(options) -> None:
@@ -116,7 +126,7 @@ def huge(_) -> None:
 
 
 if __name__ == "__main__":
-    parts = {"suite": suite, "fresh": fresh, "huge": huge}
+    parts = {"suite": suite, "rivals": rivals, "twenty": twenty, "fresh": fresh, "huge": huge}
     options = arguments(__doc__, *parts, *LAYOUTS)
     warm_up("auto", "csfla")
     for part in (part for part in options.parts if part not in LAYOUTS):

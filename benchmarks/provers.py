@@ -1,6 +1,7 @@
 """The exact methods: the toys, the sizes that they reach, published optima, and how they keep a time limit."""
 
 from concurrent.futures import ThreadPoolExecutor
+from statistics import median
 
 import dahfsp
 from benchmarks.common import ROOT, arguments, header, listed, row, timed, warm_up
@@ -17,7 +18,7 @@ def proof_seconds(instance, method, optimum, seconds, workers=None):
 
 def toys(options) -> None:
     """One core a run, two runs at a time."""
-    methods, cases = ("milp-paper", "milp", "cpsat"), listed(ROOT / "tests" / "data" / "toys")
+    methods, cases = ("milp-paper", "milp", "cpsat", "decompose"), listed(ROOT / "tests" / "data" / "toys")
     header("Method", "Toys proved", "Example (s)", "Slowest (s)", "Total (s)")
     for method in methods:
         with ThreadPoolExecutor(2) as threads:
@@ -52,7 +53,7 @@ def reach(options) -> None:
         return None if result.best_decodable is None else result.runtime
 
     header("Method", "Products (2 factories, 2 stages): seconds for each instance")
-    for method in ("milp-paper", "milp", "cpsat", "enumerate"):
+    for method in ("milp-paper", "milp", "cpsat", "decompose", "enumerate"):
         cells = []
         for products in SIZES[4:] if method == "enumerate" else SIZES:
             with ThreadPoolExecutor(2) as threads:
@@ -61,6 +62,20 @@ def reach(options) -> None:
             if None in times:
                 break
         row(f"`{method}`", "; ".join(cells))
+
+
+def small(_) -> None:
+    """Three factories and 2 to 4 stages, with both kinds of times. These seeds had no part in any tuning."""
+    header("Products", "Instances", "Proved by `auto` in 10 s", "Median (s)", "Slowest proof (s)")
+    for products in (10, 12):
+        instances = [
+            instance
+            for related in (False, True)
+            for instance in dahfsp.instance_grid([products], [3], [2, 3, 4], seeds=range(2026, 2031), related=related)
+        ]
+        times = [proof_seconds(instance, "auto", None, 10, 2) for instance in instances]
+        proved = list(filter(None, times))
+        row(products, len(times), len(proved), median(time or 10.0 for time in times), max(proved))
 
 
 def published(options) -> None:
@@ -77,6 +92,7 @@ def limits(_) -> None:
     """Sizes near each method's largest, so that the limit falls inside model building or presolve."""
     header("Method", "Size", "Most overrun of a 0.5 s and a 3 s limit (s)")
     sizes = {"milp-paper": (14, 2, 4), "milp": (17, 2, 4), "cpsat": (1400, 5, 8), "enumerate": (12, 1, 2)}
+    sizes["decompose"] = (60, 4, 4)
     for method, size in sizes.items():
         instance = dahfsp.generate(*size)
         overruns = [timed(dahfsp.solve, instance, method, time_limit=limit)[0] - limit for limit in (0.5, 3)]
@@ -84,7 +100,7 @@ def limits(_) -> None:
 
 
 if __name__ == "__main__":
-    parts = {"toys": toys, "reach": reach, "published": published, "limits": limits}
+    parts = {"toys": toys, "reach": reach, "small": small, "published": published, "limits": limits}
     options = arguments(__doc__, *parts, seconds=60)
     warm_up("auto", "enumerate")
     for part in options.parts:

@@ -15,6 +15,7 @@ from unittest.mock import patch
 
 import numpy as np
 
+from benchmarks import soak_decomposition
 from benchmarks.brute_force import optimum
 from benchmarks.common import header, row
 from benchmarks.tiny import tiny_instance
@@ -63,6 +64,12 @@ PARTS = {
         "`milp-paper`": partial(_cold, milp.solve_paper),
         "Assignment MILP": partial(_with_quick_bound, _assignment.solve),
     },
+    "decompose": {
+        "Our own bounds": own_bounds,
+        "`decompose`": soak_decomposition.from_the_start,
+        "`decompose` at the optimum": soak_decomposition.at_the_optimum,
+        "One factory's tree at its optimum": soak_decomposition.one_factory,
+    },
     "range": {
         "CP-SAT": _with_full_presolve,
         "CP-SAT for a bound": partial(_with_full_presolve, for_bound=True),
@@ -71,7 +78,7 @@ PARTS = {
         "Assignment MILP": partial(_with_quick_bound, _assignment.solve_at_any_size),
     },
 }
-COUNTS = {"cpsat": 20_000, "highs": 2_000, "range": 1_200}
+COUNTS = {"cpsat": 20_000, "highs": 2_000, "decompose": 10_000, "range": 1_200}
 _RANGE_DIGITS = range(7, 13)
 
 

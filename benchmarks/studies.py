@@ -9,12 +9,13 @@ from pathlib import Path
 from statistics import fmean
 
 import dahfsp
-from benchmarks.common import ROOT, arguments, excess, header, row, timed, warm_up
+from benchmarks.common import ROOT, arguments, excess, header, row, timed, twenty_products, warm_up
 from dahfsp.study._statistics import Comparison
 
 PAPERS_METHODS = ["csfla", "sfla", "idcoa", "hvns", "iwoa"]
 # Stores are kept, so that a benchmark resumes.
 STORES = ROOT / "build" / "studies"
+GAP_SIZES = [4, 6, 8, 10, 12]
 
 
 def overhead(_) -> None:
@@ -84,7 +85,7 @@ def gaps(_) -> None:
     instances = [
         i
         for related in (False, True)
-        for i in dahfsp.instance_grid([4, 6, 8], [2, 3], [2, 3], seeds=range(3), related=related)
+        for i in dahfsp.instance_grid(GAP_SIZES, [2, 3], [2, 3], seeds=range(3), related=related)
     ]
     study = dahfsp.run_study(
         instances, ["csfla", "auto"], runs=3, time_limit=0.2, reference_time=10, out=STORES / "gaps"
@@ -99,7 +100,7 @@ def gaps(_) -> None:
         "Search gap (%)",
         "`auto` (%)",
     )
-    for sizes in ([4], [6], [8], [4, 6, 8]):
+    for sizes in (*([size] for size in GAP_SIZES), GAP_SIZES):
         runs = [run for run in study if run["products"] in sizes]
         csfla, auto = (
             [r for r in runs if r["reference_kind"] == "optimum" and r["method"] == m] for m in ("csfla", "auto")
@@ -109,6 +110,21 @@ def gaps(_) -> None:
         means = fmean(100 * run["search_gap"] for run in csfla), fmean(100 * run["gap"] for run in auto)
         row(sizes[0] if len(sizes) == 1 else "All", *counts, fmean(encoding), max(encoding), *means)
     dahfsp.write_report(study)
+
+
+def twenty(_) -> None:
+    """CSFLA's distance from the optimum lies between its distance from the best schedule and that from the bound."""
+    study = dahfsp.run_study(
+        twenty_products(), ["csfla", "auto"], time_limit="paper", reference_time=10, out=STORES / "twenty"
+    )
+    auto = {run["instance"]: run["makespan"] for run in study if run["method"] == "auto"}
+    header("Factories", "Instances", "Proved", "CSFLA is above the optimum by at least (%)", "By at most (%)")
+    for factories in ([2], [3], [4], [5], [2, 3, 4, 5]):
+        runs = [run for run in study if run["method"] == "csfla" and run["factories"] in factories]
+        best = [run["reference"] if run["reference_kind"] == "optimum" else auto[run["instance"]] for run in runs]
+        least = fmean(excess(run["makespan"], own) for run, own in zip(runs, best, strict=True))
+        most, proved = fmean(100 * run["gap"] for run in runs), sum(run["reference_kind"] == "optimum" for run in runs)
+        row(factories[0] if len(factories) == 1 else "All", len(runs), proved, least, most)
 
 
 def settings(_) -> None:

@@ -7,6 +7,7 @@ import pytest
 import dahfsp
 from benchmarks import soak
 from benchmarks.brute_force import optimum
+from benchmarks.soak_decomposition import one_factory
 from benchmarks.tiny import MOST_DIGITS, tiny_instance
 from dahfsp import Factory, Instance, Product, Times
 from dahfsp.heuristics._construct import balanced_factories, constructed_timetable
@@ -33,13 +34,16 @@ def test_brute_force_finds_a_known_optimum(name, best):
     assert optimum(fault(name)) == 1000 * best
 
 
-@pytest.mark.parametrize(("part", "magnitudes"), [("cpsat", [*MAGNITUDES] * 2), ("highs", MAGNITUDES[::2])])
+@pytest.mark.parametrize(
+    ("part", "magnitudes"), [("cpsat", [*MAGNITUDES] * 2), ("highs", MAGNITUDES[::2]), ("decompose", [*MAGNITUDES] * 2)]
+)
 def test_a_slice_of_the_soak(part, magnitudes):
     cases = enumerate(magnitudes)  # The seed also decides whether a prover gets a start and a known bound.
     outcomes = [outcome for case in cases for outcome in soak.trial(soak.PARTS[part], *case)]
     assert [outcome for outcome in outcomes if outcome.fault] == []
     assert max(outcome.optimum for outcome in outcomes) > 10**13
-    assert {outcome.prover for outcome in outcomes if outcome.is_tight} == set(soak.PARTS[part])
+    bounding = {name for name, prover in soak.PARTS[part].items() if prover is not one_factory}
+    assert {outcome.prover for outcome in outcomes if outcome.is_tight} >= bounding
 
 
 def test_the_soak_catches_a_bound_that_is_one_tick_high():
