@@ -57,6 +57,7 @@ nav:
       - csfla.md
       - model.md
       - bounds.md
+      - decompose.md
       - proofs.md
   - Results:
       - benchmarks.md

@@ -149,7 +149,8 @@ def settings(_) -> None:
 
 
 if __name__ == "__main__":
-    parts = {"overhead": overhead, "settings": settings, "replication": replication, "report": report, "gaps": gaps}
+    parts = {"overhead": overhead, "settings": settings, "replication": replication, "report": report}
+    parts |= {"gaps": gaps, "twenty": twenty}
     options = arguments(__doc__, *parts)
     warm_up(*PAPERS_METHODS, "auto", "enumerate")
     for part in options.parts:

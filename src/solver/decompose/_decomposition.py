@@ -152,10 +152,10 @@ class Decomposition:
 
     def _subproblem(self, factory: int, products: Ints) -> Subproblem:
         first = self._twins[factory][0]
-        if (key := (first, products.tobytes())) not in self._subproblems:
-            new = Subproblem(self._run.shop, self._root, self._cuts[first], first, products)
-            return self._subproblems.setdefault(key, new)
-        return self._subproblems.get(key) or self._subproblem(factory, products)
+        known, key = self._subproblems, (first, products.tobytes())
+        if key not in known:
+            known.setdefault(key, Subproblem(self._run.shop, self._root, self._cuts[first], first, products))
+        return known[key]
 
     def _search(self, master: Master, node: Node, patience: float, tools: Tools, must_stop: Callable[[], bool]) -> None:
         """Find the node's next partition and examine it. The node is handed back, unless this raises."""
