@@ -20,7 +20,7 @@ def toys(options) -> None:
     """One core a run, two runs at a time."""
     methods, cases = ("milp-paper", "milp", "cpsat", "decompose"), listed(ROOT / "tests" / "data" / "toys")
     header("Method", "Toys proved", "Example (s)", "Slowest (s)", "Total (s)")
-    for method in methods:
+    for method in options.methods or methods:
         with ThreadPoolExecutor(2) as threads:
             jobs = [
                 threads.submit(proof_seconds, i, method, values["optimum"], options.seconds, 1) for i, values in cases
@@ -53,7 +53,7 @@ def reach(options) -> None:
         return None if result.best_decodable is None else result.runtime
 
     header("Method", "Products (2 factories, 2 stages): seconds for each instance")
-    for method in ("milp-paper", "milp", "cpsat", "decompose", "enumerate"):
+    for method in options.methods or ("milp-paper", "milp", "cpsat", "decompose", "enumerate"):
         cells = []
         for products in SIZES[4:] if method == "enumerate" else SIZES:
             with ThreadPoolExecutor(2) as threads:

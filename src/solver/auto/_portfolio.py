@@ -25,6 +25,8 @@ from ._pool import Pool, first_timetable
 _FEW_PRODUCTS, _SMALL_GAP = 50, 1.008
 # Up to this many operations CP-SAT gets the whole model, and up to the second a factory's windows of time.
 _SMALL, _LARGEST_WINDOW_MODEL = 400, 3000
+# Up to this many operations it often finds the proof, so its turn is twice as long.
+_PROVABLE = 130
 # With one worker the bounds' core must search too, so their shares shrink.
 _LONE_WORKER_FACTOR = 0.5
 # The most that the assignment's relaxation may take of a time limit that comes with an evaluation budget.
@@ -119,7 +121,8 @@ class _Portfolio:
         return is_weak and is_long_enough and machine_operations(shop) <= _SMALL
 
     def _solve_whole_model(self, provers: Provers) -> None:
-        task = self._run.task(self._parameters.cpsat_share * self._seconds, max(1, self._run.settings.workers // 2))
+        share = self._parameters.cpsat_share * (2 if machine_operations(self._run.shop) <= _PROVABLE else 1)
+        task = self._run.task(share * self._seconds, max(1, self._run.settings.workers // 2))
         provers.consult("CP-SAT", solve_cpsat, task, on_timetable=self._pool.offer_whole)
 
     def _has_turn_for_windows(self) -> bool:

@@ -28,3 +28,17 @@ def test_time_is_shared_evenly_when_neither_gains():
 
 def test_the_search_keeps_its_least_share():
     assert 69 <= shares(search_gain=0, bound_gain=1, least_search_share=0.35)[0] <= 71
+
+
+def test_a_second_worker_goes_to_the_bound_during_a_long_cycle_of_search():
+    incumbent, clock = SimpleNamespace(bound=900, makespan=1000), [0.0]
+    allocation = Allocation(SimpleNamespace(incumbent=incumbent, elapsed=lambda: clock[0]), 0.5)
+    with allocation.turn([Activity.SEARCH]):
+        for _ in range(10):
+            with allocation.turn(list(Activity)[::-1]) as activity:
+                assert activity is Activity.BOUND
+                clock[0], incumbent.bound, incumbent.makespan = (
+                    clock[0] + 1,
+                    incumbent.bound + 1,
+                    incumbent.makespan - 5,
+                )
