@@ -32,12 +32,13 @@ class Allocation:
 
     @contextmanager
     def turn(self, activities: list[Activity]) -> Iterator[Activity]:
-        """The best of these, which must include the search."""
+        """The best of these."""
         with self._lock:
             self._note_progress()
             activity = max(activities, key=self._rate)
             searched, bounded = (self._history[own][-1][0] for own in Activity)
-            if searched < self._least_search_share * (searched + bounded) and not self._workers[Activity.SEARCH]:
+            is_search_short = searched < self._least_search_share * (searched + bounded)
+            if is_search_short and Activity.SEARCH in activities and not self._workers[Activity.SEARCH]:
                 activity = Activity.SEARCH
             self._workers[activity] += 1
         try:

@@ -67,7 +67,8 @@ class _Portfolio:
                 self._start_bounds(provers)
                 if self._has_turn_for_whole_model():
                     self._take_turns(searcher, tools, seconds=run.seconds_left() / 2)
-                    self._solve_whole_model(provers)
+                    with self._allocation.turn([Activity.BOUND]):  # So that the search keeps its share beside it.
+                        self._solve_whole_model(provers)
                 if self._has_turn_for_windows():
                     self._take_turns(
                         searcher, tools, run.seconds_left() - self._parameters.window_share * self._seconds
