@@ -9,6 +9,13 @@ MAX_TIME_CELLS = 5_000_000
 # With three decimals this is 15 digits, the most that a float carries exactly.
 MAX_TOTAL_TIME = 10**12
 MAX_NAME_LENGTH = 1_000
+MAX_WEIGHT = 10**9  # and the largest quantity
+MAX_SETUP_ROWS = 1_000_000
+MAX_BREAK_ROWS = 10_000
+# Of one machine's breaks, from time 0 to the latest time that a method looks at.
+MAX_BREAK_REPEATS = 1_000_000
+# With set-ups or breaks every machine is held apart. This counts those of all factories and steps.
+MAX_DISTINCT_MACHINES = 1_000_000
 
 
 def size_faults(products: int, components: int, factories: int, stages: int) -> list[str]:
