@@ -27,6 +27,9 @@ if _typing.TYPE_CHECKING:
     from .problem._result import Progress as Progress
     from .problem._result import Result as Result
     from .problem._result import TracePoint as TracePoint
+    from .problem._rules import Break as Break
+    from .problem._rules import Clock as Clock
+    from .problem._rules import Setup as Setup
     from .problem._schedule import Operation as Operation
     from .problem._schedule import Schedule as Schedule
     from .report._gantt_figure import plot_gantt as plot_gantt
@@ -64,6 +67,7 @@ _NAMES_BY_MODULE = {
     "problem._generator": ["generate"],
     "problem._instance": ["Factory", "Instance", "Product", "Times"],
     "problem._result": ["Progress", "Result", "TracePoint"],
+    "problem._rules": ["Break", "Clock", "Setup"],
     "problem._schedule": ["Operation", "Schedule"],
     "report._gantt_figure": ["plot_gantt"],
     "report._gantt_files": ["write_gantt"],

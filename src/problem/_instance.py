@@ -1,12 +1,15 @@
 """The immutable description of a scheduling problem."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 from typing import Any
 
 from ._errors import InputError
-from ._times import Time
-from ._validation import instance_faults, tidy
+from ._objective import Objective
+from ._rule_validation import rule_faults
+from ._rules import Break, Clock, Setup
+from ._times import Time, as_moment, tidy
+from ._validation import instance_faults
 
 
 def _frozen(value: Any, depth: int = 1) -> Any:
@@ -116,13 +119,37 @@ class Product:
         The product's times, by factory name. The product is eligible for exactly these factories.
     components : sequence of str, optional
         A name for each row of the processing times. The default is C1, C2 and so on.
+    release : int or float, default 0
+        No operation of the product starts before this time.
+    due : int or float, optional
+        The time after which the product is late. It is negative if the product is already overdue at time 0.
+    weight : int, default 1
+        The product's importance in the objectives tardiness and completion. It is a whole number, 0 or more.
+    quantity : int, default 1
+        The size of the lot. It multiplies the processing and assembly times, but not the transport time.
+    family : str, optional
+        The family that decides the product's set-ups at transport and assembly. The default is the product's name.
+    component_families : sequence of str, optional
+        The family of each component, which decides its set-ups at the stages. The default, and what None stands for
+        in the list, is the product's family.
     """
 
     name: str
     factories: Mapping[str, Times]
     components: Sequence[str] = ()
+    # Each default is a class attribute too, which is what a product from an older pickle falls back on.
+    _: KW_ONLY
+    release: Time = 0
+    due: Time | None = None
+    weight: int = 1
+    quantity: int = 1
+    family: str | None = None
+    component_families: Sequence[str | None] = ()
 
     def __post_init__(self) -> None:
+        families = () if self.component_families is None else _frozen(self.component_families)
+        numbers = {name: tidy(getattr(self, name)) for name in ("release", "weight", "quantity")}
+        vars(self).update(numbers, due=tidy(self.due, as_moment), component_families=families)
         components = () if self.components is None else _frozen(self.components)
         if isinstance(self.factories, Mapping):
             object.__setattr__(self, "factories", _TimesByFactory(self.factories))
@@ -146,6 +173,14 @@ class Instance:
         A name for each stage. The default is Stage 1, Stage 2 and so on.
     name : str, optional
         The name that schedules, charts and studies show.
+    objective : {"makespan", "tardiness", "completion"}, default "makespan"
+        What is minimised: the last end, the sum of weight × tardiness, or the sum of weight × completion time.
+    setups : sequence of Setup, optional
+        The set-up times between families.
+    breaks : sequence of Break, optional
+        The times in which machines do no work.
+    clock : Clock, optional
+        The date of time 0 and the unit of time, with which times are shown as dates.
 
     Raises
     ------
@@ -157,6 +192,11 @@ class Instance:
     products: Sequence[Product]
     stages: Sequence[str] = ()
     name: str = ""
+    _: KW_ONLY
+    objective: Objective = "makespan"
+    setups: Sequence[Setup] = ()
+    breaks: Sequence[Break] = ()
+    clock: Clock | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "factories", _frozen(self.factories))
@@ -167,7 +207,9 @@ class Instance:
         if _is_empty(stages) and isinstance(self.factories[0].machines, tuple):
             stages = default_stage_names(len(self.factories[0].machines))
         object.__setattr__(self, "stages", stages)
-        if faults := list(instance_faults(self)):
+        for name in ("setups", "breaks"):
+            object.__setattr__(self, name, () if getattr(self, name) is None else _frozen(getattr(self, name)))
+        if faults := list(instance_faults(self)) or list(rule_faults(self)):
             raise InputError(faults)
 
     def __repr__(self) -> str:

@@ -2,23 +2,30 @@
 
 from dataclasses import dataclass
 from math import inf
-from typing import Literal, NamedTuple
+from typing import Literal, NamedTuple, Self
 
+from ._objective import Objective
 from ._schedule import Schedule
 from ._times import Time
 
 
-def relative_gap(makespan: Time | None, reference: Time | None) -> float | None:
-    """makespan / reference − 1, or None when either is unknown."""
-    if makespan is None or reference is None:
+def relative_gap(value: Time | None, reference: Time | None) -> float | None:
+    """value / reference − 1, or None when either is unknown. It is infinite if only the reference is 0."""
+    if value is None or reference is None:
         return None
-    if makespan == reference:
+    if value == reference:
         return 0.0
-    return makespan / reference - 1 if reference else inf
+    return value / reference - 1 if reference else inf
 
 
-class TracePoint(NamedTuple):
-    """A moment at which a method found a better schedule. It is a named tuple.
+class _TraceFields(NamedTuple):
+    time: float
+    evaluations: int
+    makespan: Time
+
+
+class TracePoint(_TraceFields):
+    """A moment at which a method found a better schedule. It is a named tuple of the first three attributes.
 
     Attributes
     ----------
@@ -27,12 +34,24 @@ class TracePoint(NamedTuple):
     evaluations : int
         The number of solutions evaluated by then.
     makespan : int or float
-        The best makespan at that moment.
+        The makespan of the best schedule at that moment.
+    value : int or float
+        That schedule's value of the objective. The default is the makespan.
     """
 
-    time: float
-    evaluations: int
-    makespan: Time
+    def __new__(cls, time: float, evaluations: int, makespan: Time, value: Time | None = None) -> Self:
+        point = super().__new__(cls, time, evaluations, makespan)
+        if value is not None and value != makespan:
+            vars(point)["value"] = value  # Not a field, because programs unpack a point into three names.
+        return point
+
+    @property
+    def value(self) -> Time:
+        value: Time = vars(self).get("value", self.makespan)
+        return value
+
+    def __repr__(self) -> str:
+        return super().__repr__()[:-1] + (f", value={self.value})" if vars(self) else ")")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -48,11 +67,15 @@ class Progress:
     evaluations : int
         The number of solutions evaluated so far.
     makespan : int or float or None
-        The best makespan so far, or None before the first schedule.
+        The makespan of the best schedule so far, or None before the first schedule.
+    objective : str
+        What is minimised: `makespan`, `tardiness` or `completion`.
+    value : int or float or None
+        The best value of the objective so far, or None before the first schedule.
     lower_bound : int or float
         The best lower bound so far.
     gap : float or None
-        makespan / lower_bound − 1, or None before the first schedule.
+        value / lower_bound − 1, or None before the first schedule.
     """
 
     elapsed: float
@@ -60,15 +83,21 @@ class Progress:
     evaluations: int
     makespan: Time | None
     lower_bound: Time
+    objective: Objective = "makespan"
+    value: Time | None = None
+
+    def __post_init__(self) -> None:
+        if self.objective == "makespan":
+            object.__setattr__(self, "value", self.makespan)
 
     @property
     def gap(self) -> float | None:
-        return relative_gap(self.makespan, self.lower_bound)
+        return relative_gap(self.value, self.lower_bound)
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Result:
-    """What `solve` returns. Printing it shows the status, the makespan, the lower bound and the gap.
+    """What `solve` returns. Printing it shows the status, the value, the lower bound and the gap.
 
     Attributes
     ----------
@@ -76,13 +105,18 @@ class Result:
         The best schedule, which has passed the checker. It is None if no schedule was found in time.
     makespan : int or float or None
         The time at which the schedule's last product is finished.
+    objective : str
+        What was minimised: `makespan`, `tardiness` or `completion`.
+    value : int or float or None
+        The schedule's value of the objective.
     lower_bound : int or float
-        A makespan that no schedule can beat.
+        A value that no schedule can beat.
     gap : float or None
-        makespan / lower_bound − 1. The schedule is at most this fraction longer than the optimum.
+        value / lower_bound − 1. The value is at most this fraction above the optimum. The gap is infinite if the
+        bound is 0 and the value is not, as can happen with tardiness.
     status : str
-        `optimal` if the makespan equals the lower bound, `no-schedule` if there is no schedule, and otherwise
-        `feasible`. With `no-schedule`, the makespan and the gap are None.
+        `optimal` if the value equals the lower bound, `no-schedule` if there is no schedule, and otherwise
+        `feasible`. With `no-schedule`, the makespan, the value and the gap are None.
     method : str
         The name of the method that ran.
     runtime : float
@@ -90,7 +124,7 @@ class Result:
     evaluations : int
         The number of solutions that the search evaluated.
     trace : tuple of TracePoint
-        The improvements of the makespan, in the order that they were found.
+        The improvements of the value, in the order that they were found.
     interrupted : bool
         Whether Ctrl-C ended the run.
     best_decodable : int or float or None
@@ -108,24 +142,29 @@ class Result:
     interrupted: bool = False
     best_decodable: Time | None = None
     notes: tuple[str, ...] = ()
+    objective: Objective = "makespan"
 
     @property
     def makespan(self) -> Time | None:
         return None if self.schedule is None else self.schedule.makespan
 
     @property
+    def value(self) -> Time | None:
+        return None if self.schedule is None else self.schedule.value
+
+    @property
     def gap(self) -> float | None:
-        return relative_gap(self.makespan, self.lower_bound)
+        return relative_gap(self.value, self.lower_bound)
 
     @property
     def status(self) -> Literal["optimal", "feasible", "no-schedule"]:
         if self.schedule is None:
             return "no-schedule"
-        return "optimal" if self.makespan == self.lower_bound else "feasible"
+        return "optimal" if self.value == self.lower_bound else "feasible"
 
     def __repr__(self) -> str:
         status = self.status + (" (interrupted)" if self.interrupted else "")
         if self.gap is None:
             return f"<Result of {self.method}: {status}, lower bound {self.lower_bound}, gap unknown>"
-        figures = f"makespan {self.makespan}, lower bound {self.lower_bound}, gap {self.gap:.2%}"
+        figures = f"{self.objective} {self.value}, lower bound {self.lower_bound}, gap {self.gap:.2%}"
         return f"<Result of {self.method}: {status}, {figures}>"

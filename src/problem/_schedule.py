@@ -1,11 +1,12 @@
 """A schedule in the user's names and time unit. It is well formed; whether it is feasible is for the checker."""
 
-from collections.abc import Iterable, Sequence
-from dataclasses import KW_ONLY, dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass, field
 from reprlib import repr as brief
 from typing import Any, Literal, NamedTuple, get_args
 
 from ._errors import InputError
+from ._objective import Objective, objective_fault
 from ._times import Time, as_decimal
 
 Step = Literal["fabrication", "transport", "assembly"]
@@ -62,13 +63,20 @@ class Schedule:
     instance : str, optional
         The name of the instance.
     lower_bound : int or float, optional
-        A claimed lower bound on the makespan.
+        A claimed lower bound on the objective's value.
     status : str, optional
-        `optimal` or `feasible`. The default is `optimal` if the lower bound equals the makespan.
+        `optimal` or `feasible`. The default is `optimal` if the lower bound equals the value.
     method : str, optional
         The name of the method that made the schedule.
     runtime : float, optional
         The seconds that the method took.
+    objective : {"makespan", "tardiness", "completion"}, default "makespan"
+        The objective of which the value, the lower bound and the status speak.
+    value : int or float, optional
+        The claimed value of the objective. If the objective is the makespan, it is always the claimed makespan.
+    setups : mapping of Operation to int or float, optional
+        The set-up time before each operation that has one. It is for display: the checker works it out itself, and
+        comparisons leave it out. It is None if the instance uses none of the additions of format version 2.
 
     Raises
     ------
@@ -84,6 +92,10 @@ class Schedule:
     status: str
     method: str | None
     runtime: float | None
+    # Each default is a class attribute too, which is what a schedule from an older pickle falls back on.
+    objective: Objective = "makespan"
+    setups: Mapping[Operation, Time] | None = field(default=None, compare=False)
+    value: Time | None = None
 
     def __init__(
         self,
@@ -95,13 +107,18 @@ class Schedule:
         status: str | None = None,
         method: str | None = None,
         runtime: float | None = None,
+        objective: Objective = "makespan",
+        value: Time | None = None,
+        setups: Mapping[Operation, Time] | None = None,
     ) -> None:
         if not isinstance(operations, Iterable):
             raise InputError(f"operations must be a list of Operation objects, not {brief(operations)}")
         faults: list[str] = []
         tidied = tuple([_tidy_operation(number, item, faults) for number, item in enumerate(operations, 1)])
-        claims = {"makespan": makespan, "lower_bound": lower_bound, "runtime": runtime}
-        fields = {name: None if value is None else _number(name, value, faults) for name, value in claims.items()}
+        claims = {"makespan": makespan, "lower_bound": lower_bound, "runtime": runtime, "value": value}
+        fields = {name: None if own is None else _number(name, own, faults) for name, own in claims.items()}
+        fields["setups"] = None if setups is None else _setups(setups, faults)
+        faults += filter(None, [objective_fault(objective)])
         if not isinstance(status, str | None) or status not in (None, "optimal", "feasible"):
             faults.append(f"status must be 'optimal' or 'feasible', not {brief(status)}")
         if not isinstance(instance, str) or not isinstance(method, str | None):
@@ -110,8 +127,16 @@ class Schedule:
             raise InputError(faults)
         if makespan is None:
             fields["makespan"] = max((operation.end for operation in tidied), default=0)
-        status = status or ("optimal" if fields["lower_bound"] == fields["makespan"] else "feasible")
-        vars(self).update(fields, operations=tidied, instance=instance, status=status, method=method)
+        if objective == "makespan":  # Even if another is given, so that `replace(schedule, makespan=…)` stays whole.
+            fields["value"] = fields["makespan"]
+        is_proven = fields["value"] is not None and fields["lower_bound"] == fields["value"]
+        status = status or ("optimal" if is_proven else "feasible")
+        vars(self).update(
+            fields, operations=tidied, instance=instance, status=status, method=method, objective=objective
+        )
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update({"value": state["makespan"]} | state)
 
     def factory_products(self) -> dict[str, tuple[str, ...]]:
         """The products of each factory in use, in the order that they are finished."""
@@ -128,19 +153,27 @@ class Schedule:
         return ends
 
     def __repr__(self) -> str:
-        return f"<Schedule of {self.instance!r}: {len(self.operations)} operations, makespan {self.makespan}>"
+        value = "" if self.objective == "makespan" else f"{self.objective} {self.value}, "
+        return f"<Schedule of {self.instance!r}: {len(self.operations)} operations, {value}makespan {self.makespan}>"
 
 
-def _number(field: str, value: Any, faults: list[str]) -> Any:
+def _number(name: str, value: Any, faults: list[str]) -> Any:
     try:
         number = as_decimal(value)
     except ValueError as error:
-        faults.append(f"{field} {error}")
+        faults.append(f"{name} {error}")
         return value
     if not -_LARGEST_NUMBER <= number <= _LARGEST_NUMBER:
-        faults.append(f"{field} is too large: {number:.3g}")
+        faults.append(f"{name} is too large: {number:.3g}")
         return value
     return int(number) if number == int(number) else float(number)
+
+
+def _setups(times: Any, faults: list[str]) -> dict[Operation, Time]:
+    if not isinstance(times, Mapping):
+        faults.append(f"setups must map operations to times, not {brief(times)}")
+        return {}
+    return {key: time if type(time) is int else _number("a set-up", time, faults) for key, time in times.items()}
 
 
 def _is_plain(operation: Operation) -> bool:

@@ -1,9 +1,11 @@
 """Times in the user's unit: an int when whole, else the float that prints as the exact decimal."""
 
 import datetime
+from collections.abc import Callable
 from decimal import Decimal
 from numbers import Integral, Real
 from reprlib import repr as brief
+from typing import Any
 
 from ._limits import MAX_TOTAL_TIME
 
@@ -14,6 +16,10 @@ THOUSANDTHS = 1000
 def exact(time: Time) -> int | Decimal:
     """The number as it is written, so that 0.1 + 0.2 equals 0.3."""
     return Decimal(repr(time)) if isinstance(time, float) else time
+
+
+def thousandths(time: Time) -> int:
+    return int(exact(time) * THOUSANDTHS)
 
 
 def from_thousandths(count: int) -> Time:
@@ -63,3 +69,19 @@ def as_time(value: object) -> Time:
     if number != round(number, 3):
         raise ValueError(f"has more than three decimals: {number:.20g}")
     return from_thousandths(int(number * THOUSANDTHS))
+
+
+def as_moment(value: object) -> Time:
+    """The same for a time that may lie before 0, as the due date of an overdue product does."""
+    number = as_decimal(value)
+    return -as_time(-number) if number < 0 else as_time(number)
+
+
+def tidy(value: Any, convert: Callable[[object], Time] = as_time) -> Any:
+    """A valid time as a plain int or float, and anything else unchanged."""
+    if type(value) in (int, str) or value is None:
+        return value
+    try:
+        return convert(value)
+    except ValueError:
+        return value

@@ -2,9 +2,8 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from reprlib import repr as brief
-from typing import Any
 
 from ._limits import MAX_MACHINES_PER_STAGE, MAX_NAME_LENGTH, MAX_TOTAL_TIME, size_faults
 from ._times import as_time, clock_value_fault, is_clock_value
@@ -12,16 +11,6 @@ from ._unchecked import UncheckedFactory, UncheckedInstance, UncheckedProduct, U
 
 # Workbooks and SVG cannot hold these, and terminals obey some of them. Tab and line feed are fine.
 _UNPRINTABLE = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
-
-
-def tidy(value: Any) -> Any:
-    """A valid time as a plain int or float, and anything else unchanged."""
-    if type(value) is int:
-        return value
-    try:
-        return as_time(value)
-    except ValueError:
-        return value
 
 
 def instance_faults(instance: UncheckedInstance) -> Iterator[str]:
@@ -113,16 +102,16 @@ def _times_faults(where: str, times: UncheckedTimes, components: Sequence[str], 
         if stages and len(row) != len(stages):
             yield f"{where}, component {component!r}: {len(row)} times for {len(stages)} stages"
         for stage, time in zip(stages, row, strict=False):
-            if fault := _time_fault(time):
+            if fault := time_fault(time):
                 yield f"{where}, component {component!r}, stage {stage!r}: the time {fault}"
     for step, time in (("transport", times.transport), ("assembly", times.assembly)):
-        if fault := _time_fault(time):
+        if fault := time_fault(time):
             yield f"{where}: the {step} time {fault}"
 
 
-def _time_fault(value: object) -> str | None:
+def time_fault(value: object, convert: Callable[[object], object] = as_time) -> str | None:
     try:
-        as_time(value)
+        convert(value)
     except ValueError as error:
         return str(error)
     return None
