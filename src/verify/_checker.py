@@ -1,7 +1,7 @@
 """The schedule checker. It reads only the user's `Instance` and `Schedule`, and shares no code with any solver."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -9,6 +9,7 @@ from ..problem._errors import InputError
 from ..problem._instance import Instance, Product, require_instance
 from ..problem._schedule import Operation, Schedule
 from ..problem._times import Time, exact
+from ._rules import BreakRows, Exact, SetupRows, completions, family_of, machine_of, weighted_sum
 
 _Key = tuple[str, int | None, int | None]  # step, component, stage
 _TRANSPORT: _Key = ("transport", None, None)
@@ -22,8 +23,8 @@ class Violation:
     Attributes
     ----------
     kind : str
-        The rule: `unknown`, `missing`, `repeated`, `factory`, `duration`, `precedence`, `machine`, `overlap`,
-        `makespan` or `claim`.
+        The rule: `unknown`, `missing`, `repeated`, `factory`, `duration`, `precedence`, `release`, `machine`,
+        `overlap`, `setup`, `makespan`, `value` or `claim`.
     message : str
         A sentence that names the operations concerned.
     """
@@ -63,8 +64,8 @@ class CheckReport:
 def check(instance: Instance, schedule: Schedule) -> CheckReport:
     """Test a schedule against every rule of the problem, in exact arithmetic.
 
-    The checker shares no code with any solver. It tests that a claimed lower bound agrees with the makespan and the
-    status, but not that the bound is true.
+    The checker shares no code with any solver. It tests that a claimed lower bound agrees with the value and the
+    status, but not that the bound is true. The value is that of the schedule's own objective.
 
     Parameters
     ----------
@@ -81,11 +82,14 @@ def check(instance: Instance, schedule: Schedule) -> CheckReport:
     require_instance(instance)
     if not isinstance(schedule, Schedule):
         raise InputError(f"expected a Schedule, not a {type(schedule).__name__}")
-    return CheckReport(tuple(_Checker(instance).violations(schedule)))
+    return CheckReport(tuple(_Checker(instance, schedule).violations(schedule)))
 
 
 class _Checker:
-    def __init__(self, instance: Instance) -> None:
+    def __init__(self, instance: Instance, schedule: Schedule) -> None:
+        self.has_breaks, self.has_setups = bool(instance.breaks), bool(instance.setups)
+        last = max((max(own.start, own.end) for own in schedule.operations), default=0) if self.has_breaks else 0
+        self.breaks, self.setups = BreakRows(instance, last), SetupRows(instance)
         self.stages = instance.stages
         self.products = {product.name: product for product in instance.products}
         self.machines = {factory.name: factory.machines for factory in instance.factories}
@@ -100,7 +104,7 @@ class _Checker:
         for name, product in self.products.items():
             yield from self._product(product, by_product.get(name, []))
         yield from self._machines(schedule.operations)
-        yield from _claims(schedule)
+        yield from _claims(schedule, self.products.values())
 
     def _product(self, product: Product, operations: list[Operation]) -> Iterator[Violation]:
         if not operations:
@@ -131,18 +135,27 @@ class _Checker:
     def _length(self, product: Product, operation: Operation) -> Iterator[Violation]:
         if operation.start < 0:
             yield Violation("precedence", f"{self._timed(operation)} starts before time 0")
+        elif operation.start < product.release:
+            yield Violation("release", f"{self._timed(operation)} starts before its release date, {product.release}")
         times = product.factories.get(operation.factory)
         if times is None:
             return
-        needed: Time
         if operation.component and operation.stage:
-            needed = times.processing[operation.component - 1][operation.stage - 1]
+            needed = exact(times.processing[operation.component - 1][operation.stage - 1]) * product.quantity
         else:
-            needed = times.transport if operation.step == "transport" else times.assembly
-        length = exact(operation.end) - exact(operation.start)
-        if length != exact(needed):
-            message = f"{self._timed(operation)} lasts {length}, but takes {needed} in factory {operation.factory!r}"
-            yield Violation("duration", message)
+            needed = (
+                exact(times.transport) if operation.step == "transport" else exact(times.assembly) * product.quantity
+            )
+        span = exact(operation.end) - exact(operation.start)
+        length = self._working_time(operation, operation.start, operation.end) if needed and self.has_breaks else span
+        if length != needed:
+            lasts = f"lasts {span}" if length == span else f"has {length} of working time between its breaks"
+            lot = f" for {product.quantity} pieces" if product.quantity > 1 and operation.step != "transport" else ""
+            takes = f"takes {needed}{lot} in factory {operation.factory!r}"
+            yield Violation("duration", f"{self._timed(operation)} {lasts}, but {takes}")
+
+    def _working_time(self, operation: Operation, start: Time, end: Time) -> Exact:
+        return self.breaks.of(machine_of(operation)).working_time(start, end)
 
     def _order(self, chain: list[Operation]) -> Iterator[Violation]:
         for earlier, later in pairwise(chain):
@@ -168,18 +181,36 @@ class _Checker:
                 there = f"factory {operation.factory!r} has {count} there"
                 yield Violation("machine", f"{self._timed(operation)} {placed}; {there}")
         for sequence in by_machine.values():
+            sequence.sort(key=lambda operation: operation.start)
             yield from self._overlaps(sequence)
+            if self.has_setups:
+                yield from self._setups([operation for operation in sequence if operation.product in self.products])
 
     def _overlaps(self, operations: list[Operation]) -> Iterator[Violation]:
         """Each operation that starts on a busy machine, against the one that holds the machine longest."""
-        holder, *others = sorted(operations, key=lambda operation: operation.start)
+        holder, *others = operations
         for operation in others:
             if operation.start < holder.end:
-                machine = f"machine {operation.machine}" if operation.stage else f"the {operation.step} machine"
-                place = f"{machine} of factory {operation.factory!r}"
+                place = _place(operation)
                 yield Violation("overlap", f"{self._timed(holder)} and {self._timed(operation)} overlap on {place}")
             if operation.end > holder.end:
                 holder = operation
+
+    def _setups(self, operations: list[Operation]) -> Iterator[Violation]:
+        free: Time = 0
+        before = None
+        for operation in operations:
+            family = family_of(self.products[operation.product], operation)
+            needed = self.setups.time(machine_of(operation), before, family)
+            if (
+                needed
+                and operation.start >= free
+                and (room := self._working_time(operation, free, operation.start)) < exact(needed)
+            ):
+                change = f"for family {family!r}" if before is None else f"from family {before!r} to {family!r}"
+                message = f"needs a set-up of {needed} {change}, but {_place(operation)} has only {room} for it"
+                yield Violation("setup", f"{self._timed(operation)} {message}")
+            free, before = operation.end, family
 
     def _timed(self, operation: Operation) -> str:
         name = self._name(operation.product, (operation.step, operation.component, operation.stage))
@@ -192,6 +223,11 @@ class _Checker:
         components = self.products[product].components if product in self.products else ()
         what = f"component {_label(components, component)} of product {product!r} at {_label(self.stages, stage)}"
         return what if step == "fabrication" else f"the {step} of {what}"
+
+
+def _place(operation: Operation) -> str:
+    machine = f"machine {operation.machine}" if operation.stage else f"the {operation.step} machine"
+    return f"{machine} of factory {operation.factory!r}"
 
 
 def _label(names: Sequence[str], number: int | None) -> str:
@@ -209,12 +245,18 @@ def _factories(product: Product, operations: list[Operation]) -> Iterator[Violat
             yield Violation("factory", message)
 
 
-def _claims(schedule: Schedule) -> Iterator[Violation]:
+def _claims(schedule: Schedule, products: Iterable[Product]) -> Iterator[Violation]:
     last_end = max((operation.end for operation in schedule.operations), default=0)
     if schedule.makespan != last_end:
         yield Violation("makespan", f"the makespan is given as {schedule.makespan}, but the last end is {last_end}")
-    if schedule.lower_bound is not None and schedule.lower_bound > schedule.makespan:
-        yield Violation("claim", f"the lower bound {schedule.lower_bound} is above the makespan {schedule.makespan}")
-    elif schedule.status == "optimal" and schedule.lower_bound != schedule.makespan:
-        bound = "no lower bound is given" if schedule.lower_bound is None else f"the bound is {schedule.lower_bound}"
-        yield Violation("claim", f"the status is 'optimal' with makespan {schedule.makespan}, but {bound}")
+    name, value = schedule.objective, exact(schedule.makespan)
+    if name != "makespan":
+        value = weighted_sum(name, products, completions(schedule.operations))
+        if schedule.value is not None and exact(schedule.value) != value:
+            yield Violation("value", f"the {name} is given as {schedule.value}, but the operations give {value}")
+    bound = None if schedule.lower_bound is None else exact(schedule.lower_bound)
+    if bound is not None and bound > value:
+        yield Violation("claim", f"the lower bound {bound} is above the {name} {value}")
+    elif schedule.status == "optimal" and bound != value:
+        given = "no lower bound is given" if bound is None else f"the bound is {bound}"
+        yield Violation("claim", f"the status is 'optimal' with {name} {value}, but {given}")

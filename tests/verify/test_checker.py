@@ -106,6 +106,8 @@ def test_messages_use_names_and_times():
 
 
 def test_the_checker_shares_no_code_with_solvers():
-    tree = ast.parse((ROOT / "src" / "verify" / "_checker.py").read_text())
-    imported = {node.module for node in ast.walk(tree) if isinstance(node, ast.ImportFrom) and node.level}
-    assert imported == {"problem._errors", "problem._instance", "problem._schedule", "problem._times"}
+    trees = [ast.parse((ROOT / "src" / "verify" / name).read_text()) for name in ("_checker.py", "_rules.py")]
+    nodes = [node for tree in trees for node in ast.walk(tree)]
+    imported = {node.module for node in nodes if isinstance(node, ast.ImportFrom) and node.level}
+    users_data = {f"problem._{name}" for name in ("errors", "instance", "limits", "rules", "schedule", "times")}
+    assert imported == {"_rules", *users_data}
