@@ -1,11 +1,14 @@
 """Random instances with the paper's ranges."""
 
-import random
+from collections.abc import Iterable
 
 from ._arguments import whole_number
+from ._draws import Draws
 from ._errors import InputError
+from ._in_force import with_objective
 from ._instance import Factory, Instance, Product, Times
 from ._limits import size_faults
+from ._random_rules import with_random_rules
 
 _TIME_RANGE = (1, 100)
 _COMPONENT_RANGE = (2, 5)
@@ -14,20 +17,16 @@ _RELATED_SPREAD = 10
 _RESTRICTED_SHARE = 0.4
 
 
-class _Draws:
-    """Built on `random()` alone, the one stream that Python promises never to change."""
-
-    def __init__(self, seed: str) -> None:
-        self.unit = random.Random(seed).random
-
-    def between(self, least: int, most: int) -> int:
-        return least + int(self.unit() * (most - least + 1))
-
-    def sample(self, population: int, count: int) -> list[int]:
-        return sorted(sorted(range(population), key=lambda _: self.unit())[:count])
-
-
-def generate(products: int, factories: int, stages: int, *, seed: int = 0, related: bool = False) -> Instance:
+def generate(
+    products: int,
+    factories: int,
+    stages: int,
+    *,
+    seed: int = 0,
+    related: bool = False,
+    rules: str | Iterable[str] = (),
+    objective: str = "makespan",
+) -> Instance:
     """Make a random instance with the ranges of Lei and Dai (2023).
 
     Times are from 1 to 100, a product has 2 to 5 components, and a stage has 2 to 5 machines. With several factories,
@@ -46,6 +45,11 @@ def generate(products: int, factories: int, stages: int, *, seed: int = 0, relat
     related : bool, default False
         If true, an operation's time in each factory is within 10 of a value that all factories share. Otherwise the
         factories' times are independent.
+    rules : str or iterable of str, optional
+        The rules of a real shop to draw as well: any of "quantities", "weights", "release", "due", "setups" and
+        "breaks", or "all". One text may hold several, with commas between them. They leave the times as they are.
+    objective : {"makespan", "tardiness", "completion"}, default "makespan"
+        The instance's objective. "tardiness" always draws due dates.
 
     Returns
     -------
@@ -57,7 +61,7 @@ def generate(products: int, factories: int, stages: int, *, seed: int = 0, relat
     if faults := size_faults(products, products * _COMPONENT_RANGE[0], factories, stages):
         raise InputError(faults)
     name = f"{products}x{factories}x{stages}-{'rel' if related else 'ind'}-{seed}"
-    draws = _Draws(name)
+    draws = Draws(name)
     machines = [draws.between(*_MACHINE_RANGE) for _ in range(stages)]
     sizes = [draws.between(*_COMPONENT_RANGE) for _ in range(products)]
     if faults := size_faults(products, sum(sizes), factories, stages):
@@ -69,10 +73,11 @@ def generate(products: int, factories: int, stages: int, *, seed: int = 0, relat
         common = [draws.between(*_TIME_RANGE) for _ in range(components * stages + 2)]
         times = {f"F{f + 1}": _times(draws, common, stages, related) for f in draws.sample(factories, count)}
         made.append(Product(f"P{index + 1}", times))
-    return Instance([Factory(f"F{f + 1}", machines) for f in range(factories)], made, name=name)
+    instance = Instance([Factory(f"F{f + 1}", machines) for f in range(factories)], made, name=name)
+    return with_random_rules(with_objective(instance, objective), rules, objective)
 
 
-def _times(draws: _Draws, common: list[int], stages: int, related: bool) -> Times:
+def _times(draws: Draws, common: list[int], stages: int, related: bool) -> Times:
     least, most = _TIME_RANGE
     spread = _RELATED_SPREAD if related else most
     *processing, transport, assembly = (draws.between(max(least, t - spread), min(most, t + spread)) for t in common)
