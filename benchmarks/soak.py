@@ -26,8 +26,9 @@ from dahfsp.models.bounds._combinatorial import quick_bound
 from dahfsp.models.bounds._lagrangian import LagrangianBound
 from dahfsp.models.cpsat import _solve as cpsat
 from dahfsp.models.milp import _solve as milp
+from dahfsp.problem._conversion import to_schedule
 from dahfsp.problem._shop import Shop, build_shop
-from dahfsp.problem._timetable import Timetable, earliest_timetable, to_schedule
+from dahfsp.problem._timetable import Timetable, earliest_timetable
 
 # A run that is cut off has still reported bounds, and they are tested.
 _SECONDS = 0.25

@@ -4,13 +4,14 @@ import csv
 import subprocess
 import sys
 import time
+from dataclasses import replace
 from pathlib import Path
 
 import psutil
 from hypothesis import strategies as st
 
 import dahfsp
-from dahfsp import Factory, Instance, Product, Times
+from dahfsp import Break, Factory, Instance, Product, Setup, Times
 
 ROOT = Path(__file__).parent.parent
 DATA = ROOT / "tests" / "data"
@@ -90,3 +91,50 @@ def has_ended(process):
         return process.status() == psutil.STATUS_ZOMBIE
     except psutil.NoSuchProcess:
         return True
+
+
+with (DATA / "rule-toys" / "values.csv").open() as file:
+    RULE_TOYS = {row["instance"]: int(row["optimum"]) for row in csv.DictReader(file)}
+
+
+def rule_toy(name):
+    return dahfsp.read_instance(DATA / "rule-toys" / f"{name}.json")
+
+
+@st.composite
+def instances_with_rules(draw, times=SMALL_TIMES, **sizes):
+    """Any mixture of the rules, with set-ups that break the triangle inequality and breaks that overlap."""
+    instance, maybe = draw(instances(times, **sizes)), lambda values: st.one_of(st.none(), values)
+    family, has_release = st.sampled_from("abc"), draw(st.booleans())
+    products = [
+        replace(
+            product,
+            release=draw(times) if has_release else 0,
+            due=draw(maybe(st.integers(-10, 120))),
+            weight=draw(st.integers(0, 3)),
+            quantity=draw(st.integers(1, 2)),
+            family=draw(maybe(family)),
+            component_families=draw(maybe(st.tuples(*[family] * len(product.components)))),
+        )
+        for product in instance.products
+    ]
+    known = sorted({name for own in products for name in (own.family or own.name, *own.component_families)} | {"*"})
+    factory = maybe(st.sampled_from([own.name for own in instance.factories]))
+    step = st.sampled_from([*range(1, len(instance.stages) + 1), "transport", "assembly"])
+    cases = draw(
+        st.dictionaries(st.tuples(step, maybe(st.sampled_from(known)), st.sampled_from(known), factory), times)
+    )
+    breaks = []
+    for _ in range(draw(st.integers(0, 3))):
+        start, length, machine = draw(st.integers(0, 60)), draw(st.integers(1, 15)), draw(maybe(st.just(1)))
+        every = draw(maybe(st.integers(4 * length, 90)))
+        breaks.append(
+            Break(start, start + length, every, factory=draw(factory), step=draw(maybe(step)), machine=machine)
+        )
+    return replace(
+        instance,
+        products=products,
+        objective=draw(st.sampled_from(["makespan", "tardiness", "completion"])),
+        setups=[Setup(*case[:3], time, case[3]) for case, time in cases.items()],
+        breaks=breaks,
+    )

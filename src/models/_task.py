@@ -18,8 +18,11 @@ class Task(NamedTuple):
 
     @property
     def upper_bound(self) -> int:
-        """A makespan that some schedule meets."""
-        return self.shop.horizon() if self.start is None else self.start.makespan
+        """A value of the objective that some schedule meets."""
+        if self.start is not None:
+            return self.start.value
+        rules, horizon = self.shop.rules, self.shop.horizon()
+        return rules.weighted_sum(0 * rules.due + horizon) if rules and rules.objective != "makespan" else horizon
 
     def seconds_left(self) -> float:
         return max(0.0, self.deadline - time.time())

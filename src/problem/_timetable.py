@@ -1,4 +1,4 @@
-"""A schedule as arrays of ticks, and the way to and from the user's `Schedule`."""
+"""A schedule as arrays of ticks."""
 
 from heapq import heapreplace
 from typing import NamedTuple
@@ -6,8 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ._instance import Instance
-from ._schedule import Operation, Schedule
+from ._machine_rules import serve_with_rules
 from ._shop import Ints, Shop
 
 Priorities = NDArray[np.float64] | Ints
@@ -20,6 +19,11 @@ class Timetable(NamedTuple):
     transport_start: Ints  # [product]
     assembly_start: Ints  # [product]
     makespan: int
+    weighted_sum: int | None = None  # the value, unless the objective is the makespan
+
+    @property
+    def value(self) -> int:
+        return self.makespan if self.weighted_sum is None else self.weighted_sum
 
 
 def durations(shop: Shop, factory: Ints) -> tuple[Ints, Ints, Ints]:
@@ -30,13 +34,23 @@ def durations(shop: Shop, factory: Ints) -> tuple[Ints, Ints, Ints]:
 
 
 def earliest_timetable(
-    shop: Shop, factory: Ints, fabrication: Priorities, transport: Priorities, assembly: Priorities
+    shop: Shop,
+    factory: Ints,
+    fabrication: Priorities,
+    transport: Priorities,
+    assembly: Priorities,
+    machine: Ints | None = None,
 ) -> Timetable:
     """Start everything as early as it can, serving each stage in ascending order of the given priorities.
 
     The result is feasible whatever the priorities are. If they are the start times of a feasible schedule, no
     operation starts later than it did there. So a solver's floats give only orders, and times are rebuilt exactly.
+
+    With set-ups or breaks the machines differ, so that promise needs the schedule's `machine[component, stage]` too.
+    An operation without one, or with a negative one, takes the machine on which it ends first.
     """
+    if shop.rules:
+        return _earliest_with_rules(shop, factory, [*fabrication.T, transport, assembly], machine)
     processing, transport_time, assembly_time = durations(shop, factory)
     start, machine = np.zeros_like(processing), np.zeros_like(processing)
     ready = np.zeros(shop.component_count, dtype=np.int64)
@@ -51,6 +65,29 @@ def earliest_timetable(
     assembly_start, _ = _serve(single, factory, assembly, transport_start + transport_time, assembly_time)
     makespan = int((assembly_start + assembly_time).max())
     return Timetable(factory.copy(), start, machine, transport_start, assembly_start, makespan)
+
+
+def _earliest_with_rules(shop: Shop, factory: Ints, priorities: list[Priorities], given: Ints | None) -> Timetable:
+    rules = shop.rules
+    assert rules
+    processing, *last_times = durations(shop, factory)
+    ready, starts, machines = rules.release, [], []
+    for step, times in enumerate([*processing.T, *last_times]):
+        is_stage = step < shop.stage_count
+        if step == shop.stage_count:
+            ready = np.maximum.reduceat(ready, shop.first_component[:-1])
+        where = factory[shop.product_of] if is_stage else factory
+        if rules.setups or rules.calendars:
+            wanted = given[:, step] if is_stage and given is not None else np.full(len(ready), -1)
+            start, machine, ready = serve_with_rules(shop, step, where, priorities[step], ready, times, wanted)
+        else:
+            start, machine = _serve(shop.step_machines()[:, step], where, priorities[step], ready, times)
+            ready = start + times
+        starts.append(start)
+        machines.append(machine)
+    weighted_sum = None if rules.objective == "makespan" else rules.weighted_sum(ready)
+    start, machine = np.column_stack(starts[:-2]), np.column_stack(machines[:-2])
+    return Timetable(factory.copy(), start, machine, starts[-2], starts[-1], int(ready.max()), weighted_sum)
 
 
 def _serve(machines: Ints, factory: Ints, priority: Priorities, ready: Ints, duration: Ints) -> tuple[Ints, Ints]:
@@ -68,52 +105,14 @@ def _serve(machines: Ints, factory: Ints, priority: Priorities, ready: Ints, dur
     return np.array(starts, dtype=np.int64), np.array(chosen, dtype=np.int64)
 
 
-def to_schedule(instance: Instance, shop: Shop, timetable: Timetable) -> Schedule:
-    processing, transport, assembly = durations(shop, timetable.factory)
-    starts, ends = timetable.start.tolist(), (timetable.start + processing).tolist()
-    machines, time = timetable.machine.tolist(), shop.time
-    operations = []
-    for index, product in enumerate(instance.products):
-        name, factory = product.name, instance.factories[timetable.factory[index]].name
-        for number, component in enumerate(shop.components(index), 1):
-            row = zip(starts[component], ends[component], machines[component], strict=True)
-            for stage, (start, end, machine) in enumerate(row, 1):
-                used = machine + 1 if end > start else None
-                operations.append(Operation(name, factory, "fabrication", time(start), time(end), number, stage, used))
-        leaves, joins = timetable.transport_start[index], timetable.assembly_start[index]
-        operations.append(Operation(name, factory, "transport", time(leaves), time(leaves + transport[index])))
-        operations.append(Operation(name, factory, "assembly", time(joins), time(joins + assembly[index])))
-    return Schedule(operations, makespan=time(timetable.makespan), instance=instance.name)
-
-
-def verbatim_timetable(instance: Instance, shop: Shop, schedule: Schedule) -> Timetable:
-    """A schedule that has passed the checker. A start between two ticks is rounded down, which keeps it feasible."""
-    product_index = {product.name: index for index, product in enumerate(instance.products)}
-    factory_index = {factory.name: index for index, factory in enumerate(instance.factories)}
-    factory, transport, assembly = np.zeros((3, shop.product_count), dtype=np.int64)
-    start, machine = np.zeros((2, shop.component_count, shop.stage_count), dtype=np.int64)
-    for operation in schedule.operations:
-        product, begins = product_index[operation.product], shop.ticks(operation.start)
-        factory[product] = factory_index[operation.factory]
-        if operation.component and operation.stage:
-            cell = shop.first_component[product] + operation.component - 1, operation.stage - 1
-            start[cell] = begins
-            machine[cell] = (operation.machine or 1) - 1 if operation.end > operation.start else 0
-        else:
-            (transport if operation.step == "transport" else assembly)[product] = begins
-    for stage in range(shop.stage_count):
-        _renumber_machines(machine[:, stage], factory[shop.product_of])
-    return Timetable(factory, start, machine, transport, assembly, shop.ticks(schedule.makespan))
-
-
-def _renumber_machines(machine: Ints, factory: Ints) -> None:
-    """Close the gaps in each factory's numbers, since a shop leaves out machines that it can never need."""
-    for own in factory == np.unique(factory)[:, None]:
-        machine[own] = np.unique(machine[own], return_inverse=True)[1]
-
-
 def without_waiting(shop: Shop, timetable: Timetable) -> Timetable:
-    """The same orders, with everything as early as it can be."""
-    return earliest_timetable(
-        shop, timetable.factory, timetable.start, timetable.transport_start, timetable.assembly_start
-    )
+    """The same orders, with everything as early as it can be. The timetable may be of a shop with other times."""
+    orders = timetable.start, timetable.transport_start, timetable.assembly_start
+    return earliest_timetable(shop, timetable.factory, *orders, timetable.machine)
+
+
+def tie_breaks(shop: Shop, timetable: Timetable) -> tuple[int, int]:
+    """Between equal values: the products that left their old factory, then under tardiness the makespan."""
+    old = shop.rules.old_factory if shop.rules else None
+    moved = 0 if old is None else int(((old != timetable.factory) & (old >= 0)).sum())
+    return moved, timetable.makespan if shop.objective == "tardiness" else 0

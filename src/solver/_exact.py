@@ -20,6 +20,9 @@ class PaperMilpParameters(Parameters):
 
 
 def find_warm_start(run: Run) -> None:
+    if run.shop.rules:
+        first_timetable(run)
+        return
     from .auto._cycles import Searcher
 
     seconds = min(_WARM_START_SHARE * run.seconds_left(), _MOST_WARM_START_SECONDS)

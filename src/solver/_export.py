@@ -13,11 +13,11 @@ from ..formats._overwrite import write_output
 from ..models._size import MAX_ROWS_TO_BUILD, require_milp_fits
 from ..models.milp._formulation import Formulation
 from ..models.milp._model_data import ModelData
+from ..problem._conversion import to_schedule
 from ..problem._errors import InputError
 from ..problem._instance import Instance, require_instance
 from ..problem._schedule import Schedule
 from ..problem._shop import build_shop
-from ..problem._timetable import to_schedule
 
 # CBC reads names of up to 100 characters. The longest row's name has three labels, and under 50 other characters.
 _LONGEST_LABEL = 16

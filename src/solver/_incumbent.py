@@ -3,36 +3,67 @@
 import threading
 from collections.abc import Callable
 from functools import cache
+from typing import NamedTuple
 
+from ..problem._conversion import to_schedule
 from ..problem._errors import SolverError
 from ..problem._instance import Instance
 from ..problem._schedule import Schedule
 from ..problem._shop import Shop
-from ..problem._timetable import Timetable, to_schedule
+from ..problem._timetable import Timetable, tie_breaks
 from ..verify._checker import check
 
 
+class Score(NamedTuple):
+    """The lower the better, field by field. Times are in ticks."""
+
+    value: int
+    moved: int = 0  # when replanning, the products that left their factory
+    tied_makespan: int = 0  # under tardiness
+
+
+def score_of(shop: Shop, timetable: Timetable) -> Score:
+    return Score(timetable.value, *tie_breaks(shop, timetable))
+
+
+class _Best(NamedTuple):
+    score: Score
+    rank: int
+    makespan: int
+    build: Callable[[], Timetable]
+
+
 class Incumbent:
-    """Safe to share between threads. Times are in ticks."""
+    """Safe to share between threads. Times are in ticks, and bounds are on the objective's value."""
 
     def __init__(self, instance: Instance, shop: Shop) -> None:
         self._instance, self._shop = instance, shop
         self._lock = threading.Lock()
-        self._best: tuple[int, int, Callable[[], Timetable]] | None = None
+        self._best: _Best | None = None
         self._checked: tuple[Timetable, Schedule] | None = None
         self.claimed_bounds: dict[str, int] = {}
+        # No schedule has a lower score. It only tells a method when to stop breaking ties, and is never reported.
+        self._least_score = Score(0)
+        self.least_makespan = 0
+
+    @property
+    def score(self) -> Score | None:
+        return None if self._best is None else self._best.score
+
+    @property
+    def value(self) -> int | None:
+        return None if self._best is None else self._best.score.value
 
     @property
     def makespan(self) -> int | None:
-        return None if self._best is None else self._best[0]
+        return None if self._best is None else self._best.makespan
 
     @property
     def bounds(self) -> dict[str, int]:
         """The bounds by source, without any that a schedule has refuted."""
         with self._lock:
-            return {
-                name: ticks for name, ticks in self.claimed_bounds.items() if not self._best or ticks <= self._best[0]
-            }
+            value = self.value
+            return {name: ticks for name, ticks in self.claimed_bounds.items() if value is None or ticks <= value}
 
     @property
     def bound(self) -> int:
@@ -40,17 +71,29 @@ class Incumbent:
 
     @property
     def proven(self) -> bool:
-        return self.makespan == self.bound
+        return self.value == self.bound
 
-    def offer(self, makespan: int, build: Callable[[], Timetable], rank: int = 0) -> bool:
-        """True if this is a new best makespan. Few are ever needed whole, so a timetable is built on demand.
+    @property
+    def is_final(self) -> bool:
+        """Proven, and with no tie left to break."""
+        score = self.score
+        if score is None or score.value != self.bound:
+            return False
+        return score <= self._least_score or (score.moved == 0 and score.tied_makespan <= self.least_makespan)
+
+    def settle_ties(self, score: Score) -> None:
+        """A solver has shown that no schedule has a lower score."""
+        self._least_score = max(self._least_score, score)
+
+    def offer(self, score: Score, makespan: int, build: Callable[[], Timetable], rank: int = 0) -> bool:
+        """True if this is a new best value. Few are ever needed whole, so a timetable is built on demand.
 
         A tie goes to the lower rank, so that the result of parallel searches does not depend on timing.
         """
         with self._lock:
-            improved = self._best is None or makespan < self._best[0]
-            if self._best is None or (makespan, rank) < self._best[:2]:
-                self._best = makespan, rank, cache(build)
+            improved = self._best is None or score.value < self._best.score.value
+            if self._best is None or (score, rank) < self._best[:2]:
+                self._best = _Best(score, rank, makespan, cache(build))
             return improved
 
     def raise_bound(self, source: str, ticks: int) -> None:
@@ -58,7 +101,7 @@ class Incumbent:
             self.claimed_bounds[source] = max(ticks, self.claimed_bounds.get(source, 0))
 
     def timetable(self) -> Timetable | None:
-        return None if self._best is None else self._best[2]()
+        return None if self._best is None else self._best.build()
 
     def checked_schedule(self) -> Schedule | None:
         timetable = self.timetable()
@@ -78,5 +121,5 @@ class Incumbent:
         return [
             f"Solver fault: {source} gave the bound {self._shop.time(ticks)}, above a checked schedule. It is ignored."
             for source, ticks in self.claimed_bounds.items()
-            if self._best and ticks > self._best[0]
+            if self._best and ticks > self._best.score.value
         ]

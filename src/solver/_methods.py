@@ -15,6 +15,8 @@ from ..heuristics.paper._parameters import (
 )
 from ..models._size import require_cpsat_fits, require_enumerable, require_milp_fits
 from ..problem._errors import InputError
+from ..problem._in_force import binding_rules, require_rules
+from ..problem._instance import Instance
 from ..problem._shop import Shop
 from . import _multi_start
 from ._entry_points import (
@@ -46,6 +48,7 @@ class MethodRow:
     uses_all_cores: bool = False
     uses_paper_encoding: bool = False
     is_adaptation: bool = False
+    takes: frozenset[str] = frozenset()  # the rules beyond the paper's problem
 
 
 def _paper_search(
@@ -86,6 +89,12 @@ def method_row(name: str) -> MethodRow:
     if not isinstance(name, str) or name not in METHODS:
         raise InputError(f"unknown method {name!r}; the methods are {', '.join(METHODS)}")
     return METHODS[name]
+
+
+def require_method_takes(name: str, instance: Instance) -> None:
+    others = [other for other, row in METHODS.items() if row.takes.issuperset(binding_rules(instance))]
+    instead = f"{', '.join(others[:-1])} or {others[-1]}" if others[1:] else "auto"
+    require_rules(instance, name, method_row(name).takes, f"the method {instead}")
 
 
 def method_parameters(name: str, given: Mapping[str, object] | None) -> Parameters:

@@ -14,7 +14,7 @@ from ..problem._instance import Instance
 from ..problem._result import TracePoint
 from ..problem._shop import build_shop
 from ..problem._timetable import Timetable
-from ._incumbent import Incumbent
+from ._incumbent import Incumbent, Score, score_of
 
 # On a huge instance the search stops early enough to build and check the schedule within the time limit.
 _CLOSING_SECONDS_AN_OPERATION, _NEGLIGIBLE_SECONDS, _LARGEST_CLOSING_SHARE = 2e-5, 0.1, 0.5
@@ -64,7 +64,7 @@ class Run:
         return self._stopped or self.seconds_left() == 0
 
     def is_settled(self) -> bool:
-        return self.is_over() or self.incumbent.proven
+        return self.is_over() or self.incumbent.is_final
 
     def stop(self) -> None:
         with self._lock:
@@ -88,12 +88,17 @@ class Run:
             self._evaluations += count
 
     def offer(self, makespan: int, build: Callable[[], Timetable], rank: int = 0) -> None:
-        with self._lock:
-            if self.incumbent.offer(makespan, build, rank):
-                self.trace.append(TracePoint(self.elapsed(), self._evaluations, self.shop.time(makespan)))
+        """For a search on the paper's problem, where the makespan is the whole score."""
+        self._offer(Score(makespan), makespan, build, rank)
 
     def offer_timetable(self, timetable: Timetable, rank: int = 0) -> None:
-        self.offer(timetable.makespan, lambda: timetable, rank)
+        self._offer(score_of(self.shop, timetable), timetable.makespan, lambda: timetable, rank)
+
+    def _offer(self, score: Score, makespan: int, build: Callable[[], Timetable], rank: int) -> None:
+        with self._lock:
+            if self.incumbent.offer(score, makespan, build, rank):
+                times = self.shop.time(makespan), self.shop.time(score.value)
+                self.trace.append(TracePoint(self.elapsed(), self._evaluations, *times))
 
     def task(self, seconds: float = math.inf, workers: int | None = None) -> Task:
         """A job for an exact solver, which starts from the best schedule and bound so far."""

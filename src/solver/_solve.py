@@ -4,13 +4,16 @@ import math
 import time
 from collections.abc import Callable, Mapping
 
+from ..problem._conversion import verbatim_timetable
 from ..problem._errors import InputError, SolverError
-from ..problem._instance import Instance, require_instance
+from ..problem._in_force import with_objective
+from ..problem._instance import Instance
 from ..problem._result import Progress, Result
 from ..problem._schedule import Schedule
-from ..problem._timetable import verbatim_timetable, without_waiting
+from ..problem._timetable import without_waiting
 from ..verify._checker import check
-from ._methods import method_row
+from ._incumbent import Score
+from ._methods import method_row, require_method_takes
 from ._run import Run
 from ._settings import settings_for
 from ._supervisor import compile_off_the_clock, supervise
@@ -24,6 +27,7 @@ def solve(
     instance: Instance,
     method: str = "auto",
     *,
+    objective: str | None = None,
     time_limit: float | str | None = None,
     max_evaluations: int | None = None,
     seed: int = 0,
@@ -46,7 +50,10 @@ def solve(
         "auto" combines simulated annealing with lower bounds, and suits any size. "decompose" is the strongest prover,
         and "cpsat", "milp" and "milp-paper" are exact models. "enumerate" finds the best schedule that the paper's
         encoding can express. "csfla" is the paper's algorithm, and "sfla", "sfla-ns1", "hvns", "idcoa" and "iwoa"
-        are its baselines.
+        are its baselines. Only "auto" and "cpsat" take every rule; "milp" takes all but breaks, and the others solve
+        the paper's problem, with quantities.
+    objective : {"makespan", "tardiness", "completion"}, optional
+        What to minimise. The default is the instance's own objective.
     time_limit : float or str, optional
         The limit in wall-clock seconds. "paper" stands for 0.1 × products × stages, and "0.5*paper" for half of that.
         The default is 10, or no limit if `max_evaluations` is given. The compilation on first use is not counted.
@@ -79,15 +86,16 @@ def solve(
     Raises
     ------
     InputError
-        If an argument or a parameter is invalid, or `start` is not feasible.
+        If an argument or a parameter is invalid, `start` is not feasible, or the method cannot take one of the
+        instance's rules.
     TooLargeError
         If the instance is too large for the method.
     SolverError
         If a solver failed and left no schedule, or a schedule failed its check.
     """
     started = time.monotonic()
-    require_instance(instance)
-    row = method_row(method)
+    instance, row = with_objective(instance, objective), method_row(method)
+    require_method_takes(method, instance)
     run = Run(instance, settings_for(instance, method, time_limit, max_evaluations, seed, workers, parameters), started)
     if row.require_fit:
         row.require_fit(run.shop)
@@ -108,7 +116,7 @@ def solve(
 
 def _adopt_start(run: Run, instance: Instance, start: Schedule) -> None:
     # What the start claims about itself does not matter: a planner may have edited it.
-    faults = [v.message for v in check(instance, start).violations if v.kind not in ("makespan", "claim")]
+    faults = [v.message for v in check(instance, start).violations if v.kind not in ("makespan", "value", "claim")]
     if faults:
         raise InputError(f"the start is not feasible: {fault}" for fault in faults)
     run.offer_timetable(without_waiting(run.shop, verbatim_timetable(instance, run.shop, start)), rank=-1)
@@ -123,11 +131,11 @@ class _Reporter:
         on_schedule: Callable[[Schedule], None] | None,
     ) -> None:
         self._run, self._method, self._on_progress, self._on_schedule = run, method, on_progress, on_schedule
-        self._published: int | None = None
+        self._published: Score | None = None
         self._due = -math.inf
 
     def __call__(self) -> None:
-        run, makespan = self._run, self._run.incumbent.makespan
+        run, score, makespan = self._run, self._run.incumbent.score, self._run.incumbent.makespan
         if self._on_progress:
             progress = Progress(
                 elapsed=run.elapsed(),
@@ -135,13 +143,15 @@ class _Reporter:
                 evaluations=run.evaluations,
                 makespan=None if makespan is None else run.shop.time(makespan),
                 lower_bound=run.shop.time(run.incumbent.bound),
+                objective=run.shop.objective,
+                value=None if score is None else run.shop.time(score.value),
             )
             self._on_progress(progress)
-        if self._on_schedule and makespan != self._published and (began := run.elapsed()) >= self._due:
+        if self._on_schedule and score != self._published and (began := run.elapsed()) >= self._due:
             schedule = _labelled_schedule(run, self._method)
             assert schedule
             self._on_schedule(schedule)
-            self._published = makespan
+            self._published = score
             self._due = run.elapsed() + max(_CHECKPOINT_SECONDS, (run.elapsed() - began) / _CHECKPOINT_SHARE)
 
 
@@ -156,6 +166,9 @@ def _labelled_schedule(run: Run, method: str) -> Schedule | None:
         lower_bound=bound,
         method=method,
         runtime=round(run.elapsed(), 3),
+        objective=schedule.objective,
+        value=schedule.value,
+        setups=schedule.setups,
     )
 
 
@@ -176,4 +189,5 @@ def _result(run: Run, method: str, interrupted: bool) -> Result:
         interrupted=interrupted,
         best_decodable=None if run.best_decodable is None else run.shop.time(run.best_decodable),
         notes=tuple(dict.fromkeys(notes)),
+        objective=run.shop.objective,
     )

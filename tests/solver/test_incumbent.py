@@ -1,9 +1,9 @@
 import pytest
 
 import dahfsp
+from dahfsp.problem._conversion import verbatim_timetable
 from dahfsp.problem._shop import build_shop
-from dahfsp.problem._timetable import verbatim_timetable
-from dahfsp.solver._incumbent import Incumbent
+from dahfsp.solver._incumbent import Incumbent, Score
 from tests.support import sample_schedule
 
 
@@ -17,13 +17,13 @@ def test_a_bound_above_a_schedule_is_a_solver_fault(incumbent_and_timetable):
     incumbent, timetable = incumbent_and_timetable
     incumbent.raise_bound("honest", 300)
     incumbent.raise_bound("HiGHS", 439)
-    incumbent.offer(438, lambda: timetable)
+    incumbent.offer(Score(438), 438, lambda: timetable)
     assert (incumbent.bound, incumbent.proven) == (300, False)
     assert "HiGHS gave the bound 439" in incumbent.refuted_bounds()[0]
 
 
 def test_an_infeasible_schedule_is_never_returned(incumbent_and_timetable):
     incumbent, timetable = incumbent_and_timetable
-    incumbent.offer(438, lambda: timetable._replace(start=0 * timetable.start))
+    incumbent.offer(Score(438), 438, lambda: timetable._replace(start=0 * timetable.start))
     with pytest.raises(dahfsp.SolverError, match="failed its check"):
         incumbent.checked_schedule()

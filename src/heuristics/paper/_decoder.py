@@ -9,11 +9,13 @@ from ...compiled._branchless import larger
 from ...compiled._kernel import inlined, inner, kernel
 from ...compiled._reference import by_reference
 from ...problem._arguments import is_whole
+from ...problem._conversion import to_schedule
 from ...problem._errors import InputError
+from ...problem._in_force import require_rules
 from ...problem._instance import Instance, require_instance
 from ...problem._schedule import Schedule
 from ...problem._shop import Ints, Shop, build_shop
-from ...problem._timetable import Timetable, earliest_timetable, to_schedule
+from ...problem._timetable import Timetable, earliest_timetable
 from .._machines import book_single, machine_row, serve
 
 _CHUNK = 8
@@ -147,6 +149,7 @@ def decode(instance: Instance, factories: Sequence[int], order: Sequence[int]) -
         If `order` is not a permutation of the products, or `factories` does not give each product an eligible factory.
     """
     require_instance(instance)
+    require_rules(instance, "the paper's decoder", (), "solve, whose default method takes every rule")
     shop = build_shop(instance)
     if faults := _encoding_faults(instance, shop, list(factories), list(order)):
         raise InputError(faults)

@@ -11,6 +11,8 @@ from .._steps import Step, product_chains, steps_of
 
 def quick_bounds(shop: Shop) -> dict[str, int]:
     """Each bound by name, in ticks."""
+    if shop.objective != "makespan":
+        return {"product chain": 0}
     *stages, transport, assembly = steps_of(shop)
     return {
         "product chain": int(product_chains(shop).min(axis=0).max()),

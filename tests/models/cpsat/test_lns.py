@@ -10,8 +10,8 @@ import dahfsp
 from benchmarks.soak import random_timetable
 from dahfsp.models._task import Task
 from dahfsp.models.cpsat import _lns
+from dahfsp.problem._conversion import to_schedule
 from dahfsp.problem._shop import build_shop
-from dahfsp.problem._timetable import to_schedule
 from tests.models.findings import rough_start
 from tests.support import TOYS, rescaled, toy
 

@@ -13,8 +13,8 @@ from dahfsp.models.decomposition._cuts import FactoryCuts, no_good
 from dahfsp.models.decomposition._relaxation import REFUTED, new_relaxation, relax
 from dahfsp.models.decomposition._rounding import rounded_timetable
 from dahfsp.models.decomposition._tree import FEASIBLE, INFEASIBLE, PAUSED, new_tree, search
+from dahfsp.problem._conversion import to_schedule
 from dahfsp.problem._shop import build_shop
-from dahfsp.problem._timetable import to_schedule
 from tests.support import TOYS, toy
 
 
