@@ -9,11 +9,10 @@ from . import _csv, _json, _json_syntax, _schedule_table
 from ._checksum import CHECKSUM
 from ._folder import read_folder, write_folder
 from ._input import MAX_INSTANCE_BYTES, MAX_SCHEDULE_BYTES, read_text, reading, require_size
-from ._instance_tables import KEYS, instance_rows, parse_tables
 from ._layouts import LAYOUTS, parse_layout
 from ._output import PathLike, require_writable
 from ._overwrite import write_data, write_output
-from ._version import DISPATCH_LIST_VERSION, TABLES_VERSION
+from ._version import DISPATCH_LIST_VERSION
 
 WORKBOOK_SUFFIXES = (".xlsx", ".xlsm")
 _OTHER_SPREADSHEETS = (".xls", ".xlsb", ".ods", ".numbers")
@@ -51,7 +50,9 @@ def read_instance(path: PathLike, *, format: str | None = None, encoding: str | 
         if file.is_dir():
             return read_folder(file, encoding)
         if _suffix(file) in WORKBOOK_SUFFIXES:
-            return _read_instance_workbook(file)
+            from ._instance_workbook import read_workbook
+
+            return read_workbook(file)
         if _suffix(file) == ".csv":
             raise InputError("an instance is three CSV files: give the folder with factories, products and components")
         return _json.parse_instance(read_text(file, MAX_INSTANCE_BYTES, encoding), file.stem)
@@ -61,15 +62,6 @@ def _suffix(file: Path) -> str:
     if file.suffix.lower() in _OTHER_SPREADSHEETS:
         raise InputError("this kind of spreadsheet is not supported; use .xlsx", str(file))
     return file.suffix.lower()
-
-
-def _read_instance_workbook(file: Path) -> Instance:
-    from ._workbook import open_workbook
-
-    with open_workbook(file, MAX_INSTANCE_BYTES, TABLES_VERSION) as book:
-        tables = {name: book.table(name, keys) for name, keys in KEYS.items()}
-        book.warn_of_other_sheets()
-    return parse_tables(tables, file.stem if book.name is None else book.name)
 
 
 def write_instance(instance: Instance, path: PathLike) -> None:
@@ -93,9 +85,9 @@ def write_instance(instance: Instance, path: PathLike) -> None:
         write_folder(instance, file)
         return
     if _suffix(file) == ".xlsx":
-        from . import _workbook
+        from ._instance_workbook import dump_workbook
 
-        content = _workbook.dump(instance_rows(instance), instance.name, TABLES_VERSION)
+        content = dump_workbook(instance)
     elif _suffix(file) == ".json":
         text = _json.dump_instance(instance)
         _json_syntax.require_modest(text)

@@ -36,7 +36,7 @@ def instance_files(folder: Path) -> list[Path]:
     return [folder / _ABOUT, *(path for table in KEYS for path in _files_for(folder, table))]
 
 
-def read_folder(folder: Path, encoding: str | None) -> Instance:
+def read_folder(folder: Path, encoding: str | None, round_up: bool = False) -> Instance:
     name = _stored_name(folder / _ABOUT) if (folder / _ABOUT).exists() else folder.resolve().name
     tables, faults = {}, list[str]()
     for table, keys in KEYS.items():
@@ -53,7 +53,7 @@ def read_folder(folder: Path, encoding: str | None) -> Instance:
     _warn_of_other_tables(folder)
     for title, table_read in tables.items():
         _warn_of_error_texts(table_read, KEYS[title])
-    return parse_tables(tables, name)
+    return parse_tables(tables, name, round_up)
 
 
 def _warn_of_other_tables(folder: Path) -> None:

@@ -8,8 +8,8 @@ from typing import Any
 from ..problem._errors import InputError
 from ..problem._instance import Factory, Instance, Product, Times
 from ..problem._limits import MAX_MACHINES_PER_STAGE, size_faults
-from ..problem._times import as_time
 from ._cells import EVERY_FACTORY, TOTALS, Verbatim, cell_text, fold, trim
+from ._moments import TimeReader
 from ._numbers import NumberReader
 from ._stage_columns import find_stages
 from ._table import Cells, Table, cell_at
@@ -42,12 +42,12 @@ def instance_rows(instance: Instance) -> dict[str, list[Cells]]:
     }
 
 
-def parse_tables(tables: Mapping[str, Table], name: str) -> Instance:
-    return _Parser(tables["factories"], tables["products"], tables["components"]).instance(name)
+def parse_tables(tables: Mapping[str, Table], name: str, round_up: bool = False) -> Instance:
+    return _Parser(tables["factories"], tables["products"], tables["components"], round_up).instance(name)
 
 
 class _Parser:
-    def __init__(self, factories: Table, products: Table, components: Table) -> None:
+    def __init__(self, factories: Table, products: Table, components: Table, round_up: bool) -> None:
         self._factories, self._products, self._components = factories, products, components
         self._faults = [*factories.faults, *products.faults, *components.faults]
         self._stages = find_stages(factories, components)
@@ -61,6 +61,7 @@ class _Parser:
             products.cells_in(self._final_columns.values()), components.cells_in(self._stage_columns.values())
         )
         self._numbers = NumberReader(cells, products.decimal_point_is_usual and components.decimal_point_is_usual)
+        self._times = TimeReader(None, numbers=self._numbers, round_up=round_up)
         self._machines: dict[str, list[int]] = {}
 
     def _require_within_limits(self) -> None:
@@ -158,7 +159,7 @@ class _Parser:
         times = []
         for field, column in columns.items():
             try:
-                times.append(as_time(self._numbers.read(cell_at(cells, column))))
+                times.append(self._times.duration(cell_at(cells, column)))
             except ValueError as error:
                 self._fault(f"{where}: {field} {error}")
                 times.append(0)
