@@ -2,22 +2,22 @@
 
 Serving each step in the order of a schedule's starts, on the machine that is free first, makes nothing later. So trying
 every order at every step finds the optimum. An order is given up only when one job alone would end too late.
+That holds for the paper's problem, and `brute_force_rules` takes the others.
 """
 
-from decimal import Decimal
 from functools import cache
 from itertools import product
 from math import inf
 
 import dahfsp
-
-
-def thousandths(time: float) -> int:
-    return int(Decimal(repr(time)) * 1000)
+from benchmarks.brute_force_rules import best_score, thousandths
 
 
 def optimum(instance: dahfsp.Instance) -> int:
-    """The least makespan, in thousandths of the instance's unit."""
+    """The least value of the instance's objective, in thousandths of its unit."""
+    has_rules = instance.setups or instance.breaks or any(own.release or own.quantity > 1 for own in instance.products)
+    if has_rules or instance.objective != "makespan":
+        return best_score(instance, ties=False)[0]
     machines, best = {factory.name: factory.machines for factory in instance.factories}, inf
 
     @cache
