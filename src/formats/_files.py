@@ -131,7 +131,8 @@ def read_schedule(path: PathLike, instance: Instance | None = None, *, encoding:
         elif _suffix(file) in (".csv", ".tsv", ".txt"):
             table = _csv.read_table(file, _schedule_table.KEYS, MAX_SCHEDULE_BYTES, encoding)
         else:
-            return _json.parse_schedule(read_text(file, MAX_SCHEDULE_BYTES, encoding))
+            objective = instance.objective if isinstance(instance, Instance) else "makespan"
+            return _json.parse_schedule(read_text(file, MAX_SCHEDULE_BYTES, encoding), objective)
         return _schedule_table.parse_dispatch(table, _needed(instance))
 
 

@@ -1,24 +1,29 @@
-"""The version of each file format. They are separate, so that a change to one leaves the others' files readable."""
+"""The newest version of each file format. They are separate, so that a change to one leaves the others as they are.
+
+A file is written in the oldest version that can hold it, so that an older release refuses only what it would misread.
+"""
 
 from decimal import Decimal
 
 from ..problem._errors import InputError
 
-INSTANCE_VERSION = 1  # an instance in JSON
-SCHEDULE_VERSION = 1  # a schedule in JSON
+INSTANCE_VERSION = 2  # an instance in JSON
+SCHEDULE_VERSION = 2  # a schedule in JSON
 TABLES_VERSION = 1  # an instance as a workbook or a folder of CSV files
 DISPATCH_LIST_VERSION = 1  # a schedule as a workbook or a CSV file
 STUDY_STORE_VERSION = 1  # study.sqlite
 
 
-def require_known_version(version: object, known: int) -> None:
+def require_known_version(version: object, newest: int) -> int:
+    """Returns the version as a number."""
     try:
         number = Decimal(str(version).strip().replace(",", "."))
-        if number == known:
-            return
-        is_newer = number > known
+        if number in range(1, newest + 1):
+            return int(number)
+        is_newer = number > newest
     except ArithmeticError:
         is_newer = False
+    known = " or ".join(map(str, range(1, newest + 1)))
     if is_newer:
         raise InputError(f"format version {version} is newer than this release, which reads {known}; upgrade dahfsp")
     raise InputError(

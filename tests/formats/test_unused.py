@@ -64,17 +64,17 @@ def test_an_error_saved_as_a_name_in_a_csv_file(tmp_path, caplog):
 
 
 def test_keys_at_each_level_of_an_instance(tmp_path, caplog):
-    document = json.loads(dump_instance(dahfsp.example())) | {"objective": "cost"}
+    document = json.loads(dump_instance(dahfsp.example())) | {"goal": "cost"}
     document["factories"][1]["shifts"] = []
     document["products"][0]["factories"]["F2"]["setup"] = 3
     for product in document["products"]:
-        product |= {"due": 5, "Weight": 2}
+        product |= {"price": 5, "Colour": 2}
     (path := tmp_path / "a.json").write_text(json.dumps(document))
     assert dahfsp.read_instance(path) == dahfsp.example()
     assert [message.removeprefix(f"{path}: ") for message in caplog.messages] == [
-        "in the file, the key 'objective' is not used.",
+        "in the file, the key 'goal' is not used.",
         "in factory 'F2', the key 'shifts' is not used.",
-        "in product 'P1' and 4 more, the keys 'due', 'Weight' are not used.",
+        "in product 'P1' and 4 more, the keys 'price', 'Colour' are not used.",
         "in product 'P1' in factory 'F2', the key 'setup' is not used.",
     ]
 

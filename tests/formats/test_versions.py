@@ -28,15 +28,15 @@ def is_refused(path):
         else:
             dahfsp.Study(path.parent)
     except dahfsp.InputError as error:
-        assert "the format version must be 2" in str(error)
+        assert "format version 1 is newer" in str(error)
         return True
     return False
 
 
 @pytest.mark.parametrize("constant", FILES)
-def test_a_new_version_of_one_format_leaves_the_others_readable(constant, tmp_path, monkeypatch):
+def test_each_format_is_held_to_its_own_version(constant, tmp_path, monkeypatch):
     for name, module in list(sys.modules.items()):
         if name.startswith("dahfsp.") and constant in vars(module):
-            monkeypatch.setattr(module, constant, 2)
+            monkeypatch.setattr(module, constant, 0)
     folder = shutil.copytree(DATA / "version-1", tmp_path / "files")
     assert {path.name for path in folder.iterdir() if is_refused(path)} == FILES[constant]
