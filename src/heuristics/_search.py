@@ -19,6 +19,10 @@ class Search(Protocol):
     @property
     def finished(self) -> bool: ...
 
+    @property
+    def improvements(self) -> list[list[int]]:
+        """For each new best of the last `advance`, the number of the evaluation that found it, and its makespan."""
+
     def advance(self, steps: int) -> None: ...
 
     def halt(self) -> None:

@@ -18,7 +18,9 @@ from ._decoder import Decoder, build_decoder, factory_end
 GBEST, CHILD, SPARE, NOBODY = constants(0, 1, 2, -1)
 FIRST_FROG = 3
 # Entries of `counters`.
-EVALUATIONS, BUDGET, GENERATION, MEMORY_SIZE = range(4)
+EVALUATIONS, BUDGET, GENERATION, MEMORY_SIZE, IMPROVEMENTS = range(5)
+# If there are more before Python collects them, the last row is overwritten.
+_MOST_IMPROVEMENTS = 4096
 
 
 class Population(NamedTuple):
@@ -29,6 +31,7 @@ class Population(NamedTuple):
     eligible: Flags  # [factory, product]
     marks: Ints  # [product or factory]: working space
     counters: Ints
+    improvements: Ints  # [improvement, 2]: the evaluation that found each new gbest, and its makespan
     rng: Rng
     decoder: Decoder
 
@@ -36,7 +39,7 @@ class Population(NamedTuple):
 def new_population(shop: Shop, frogs: int, seed: int, stream: int, budget: int | None) -> Population:
     """A population with this many rows after the fixed ones, all still empty."""
     rows = FIRST_FROG + frogs
-    counters = np.zeros(4, dtype=np.int64)
+    counters = np.zeros(5, dtype=np.int64)
     counters[BUDGET] = NEVER if budget is None else budget
     return Population(
         factories=np.zeros((rows, shop.product_count), dtype=np.int64),
@@ -46,6 +49,7 @@ def new_population(shop: Shop, frogs: int, seed: int, stream: int, budget: int |
         eligible=shop.eligible,
         marks=np.zeros(max(shop.product_count, shop.factory_count), dtype=np.int64),
         counters=counters,
+        improvements=np.zeros((_MOST_IMPROVEMENTS, 2), dtype=np.int64),
         rng=new_rng(seed, stream),
         decoder=build_decoder(shop),
     )
@@ -101,6 +105,9 @@ def evaluate(population: Population, frog: int, parent: int) -> None:
     population.makespan[frog] = makespan
     if is_better(population, frog, GBEST):
         copy_frog(population, GBEST, frog)
+        row = min(population.counters[IMPROVEMENTS], len(population.improvements) - 1)
+        population.improvements[row, 0], population.improvements[row, 1] = population.counters[EVALUATIONS], makespan
+        population.counters[IMPROVEMENTS] = row + 1
 
 
 @inner

@@ -7,7 +7,7 @@ from typing import Any
 from ...problem._shop import Shop
 from ...problem._timetable import Timetable
 from ._decoder import decode_timetable
-from ._population import BUDGET, EVALUATIONS, GBEST, Population, new_population
+from ._population import BUDGET, EVALUATIONS, GBEST, IMPROVEMENTS, Population, new_population
 
 
 class PopulationSearch:
@@ -39,7 +39,13 @@ class PopulationSearch:
     def finished(self) -> bool:
         return bool(self.population.counters[EVALUATIONS] >= self.population.counters[BUDGET])
 
+    @property
+    def improvements(self) -> list[list[int]]:
+        rows: list[list[int]] = self.population.improvements[: self.population.counters[IMPROVEMENTS]].tolist()
+        return rows
+
     def advance(self, steps: int) -> None:
+        self.population.counters[IMPROVEMENTS] = 0
         self._evolve(self.population, self.state, steps)
 
     def halt(self) -> None:

@@ -1,5 +1,7 @@
 """CSFLA and the baselines."""
 
+from itertools import pairwise
+
 import numpy as np
 import pytest
 
@@ -41,6 +43,30 @@ def test_a_search_repeats_keeps_its_budget_and_beats_chance(method):
     assert dahfsp.solve(dahfsp.example(), method, max_evaluations=30_000).makespan == 394
     for corner in CORNERS.values():
         assert dahfsp.solve(corner, method, max_evaluations=3000).schedule
+
+
+@pytest.mark.parametrize("workers", [1, 3])
+@pytest.mark.parametrize("method", METHODS)
+def test_a_trace_names_the_very_evaluation_of_each_improvement(method, workers):
+    def solve(budget):
+        return dahfsp.solve(instance, method, max_evaluations=budget, seed=4, workers=workers)
+
+    instance = dahfsp.generate(8, 2, 2)
+    trace = solve(4000).trace
+    assert trace[0].evaluations == 1
+    assert len(trace) > 5
+    for before, point in pairwise(trace):
+        assert solve(point.evaluations - 1).makespan == before.makespan > point.makespan
+        assert before.time <= point.time
+    assert solve(trace[-1].evaluations).makespan == trace[-1].makespan
+
+
+def test_a_trace_keeps_the_start_and_only_what_beats_it():
+    start = dahfsp.solve(dahfsp.example(), "csfla", max_evaluations=30).schedule
+    first, *later = dahfsp.solve(dahfsp.example(), "csfla", max_evaluations=5000, start=start).trace
+    assert first.evaluations == 0
+    assert all(point.evaluations > 30 and point.makespan < first.makespan for point in later)
+    assert later[-1].makespan == 394
 
 
 @pytest.mark.parametrize("name", [*CORNERS, "ordinary"])
