@@ -14,6 +14,7 @@ if _typing.TYPE_CHECKING:
     from .formats._files import write_instance as write_instance
     from .formats._files import write_schedule as write_schedule
     from .heuristics.paper._decoder import decode as decode
+    from .heuristics.paper._evaluator import Evaluator as Evaluator
     from .problem._errors import DahfspError as DahfspError
     from .problem._errors import InputError as InputError
     from .problem._errors import SolverError as SolverError
@@ -62,6 +63,7 @@ __version__ = _RELEASE
 _NAMES_BY_MODULE = {
     "formats._files": ["read_instance", "read_schedule", "write_instance", "write_schedule"],
     "heuristics.paper._decoder": ["decode"],
+    "heuristics.paper._evaluator": ["Evaluator"],
     "problem._errors": ["DahfspError", "InputError", "SolverError", "TooLargeError"],
     "problem._example": ["example"],
     "problem._generator": ["generate"],

@@ -104,14 +104,20 @@ def factory_end(decoder: Decoder, factory: int, factories: Ints, order: Ints) ->
     return end
 
 
+@inlined
+def makespan_of(decoder: Decoder, factories: Ints, order: Ints) -> int:
+    makespan = 0
+    for factory in range(len(decoder.machines)):
+        makespan = max(makespan, factory_end(decoder, factory, factories, order))
+    return makespan
+
+
 @kernel
 def decode_makespans(arrays: Decoder, factories: Ints, orders: Ints, makespans: Ints) -> None:
     """The makespan of each row of `factories` and `orders`."""
     decoder = by_reference(arrays)
     for row in range(len(makespans)):
-        makespans[row] = 0
-        for factory in range(len(decoder.machines)):
-            makespans[row] = max(makespans[row], factory_end(decoder, factory, factories[row], orders[row]))
+        makespans[row] = makespan_of(decoder, factories[row], orders[row])
 
 
 def decode_timetable(shop: Shop, factories: Ints, order: Ints) -> Timetable:
@@ -151,12 +157,12 @@ def decode(instance: Instance, factories: Sequence[int], order: Sequence[int]) -
     require_instance(instance)
     require_rules(instance, "the paper's decoder", (), "solve, whose default method takes every rule")
     shop = build_shop(instance)
-    if faults := _encoding_faults(instance, shop, list(factories), list(order)):
+    if faults := encoding_faults(instance, shop, list(factories), list(order)):
         raise InputError(faults)
     return to_schedule(instance, shop, decode_timetable(shop, np.array(factories, np.int64), np.array(order, np.int64)))
 
 
-def _encoding_faults(instance: Instance, shop: Shop, factories: list[int], order: list[int]) -> list[str]:
+def encoding_faults(instance: Instance, shop: Shop, factories: list[int], order: list[int]) -> list[str]:
     count = shop.product_count
     if not all(map(is_whole, factories + order)):
         return ["factories and order must hold whole numbers, counted from 0"]
