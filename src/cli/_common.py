@@ -10,6 +10,7 @@ from ..problem._errors import InputError
 
 if TYPE_CHECKING:
     from ..problem._instance import Instance
+    from ..problem._times import Time
 
 CHECK_FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
 
@@ -29,15 +30,73 @@ EncodingOption = Annotated[
     str | None,
     typer.Option(help="The code page of text files that are not Unicode, such as cp1251.", show_default=False),
 ]
+RoundUpOption = Annotated[
+    bool, typer.Option("--round-up", help="In tables, round times with more than three decimals up.")
+]
+ObjectiveOption = Annotated[
+    str | None,
+    typer.Option(metavar="NAME", help="makespan, tardiness or completion. The default is the instance's own."),
+]
 SeedOption = Annotated[int, typer.Option(help="Seed of the random numbers.")]
 JsonOption = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
 SecondsOption = Annotated[str, typer.Option(metavar="SECONDS", help="Seconds, or 'paper' for 0.1 × products × stages.")]
 
 
-def load_instance(source: str, layout: str | None, encoding: str | None) -> "Instance":
+def load_instance(
+    source: str, layout: str | None, encoding: str | None, round_up: bool = False, objective: str | None = None
+) -> "Instance":
     from .. import example, read_instance
+    from ..problem._in_force import with_objective
 
-    return example() if source == "example" else read_instance(source, format=layout, encoding=encoding)
+    if source == "example":
+        return with_objective(example(), objective)
+    return with_objective(read_instance(source, format=layout, encoding=encoding, round_up=round_up), objective)
+
+
+def show_time(instance: "Instance", time: "Time") -> str:
+    """A date and time if the instance has a clock, such as "Mon 2027-01-04 06:30", or else the number."""
+    from ..formats._shown import weekday_and_moment
+
+    return weekday_and_moment(instance.clock, time)
+
+
+def show_duration(instance: "Instance", time: "Time") -> str:
+    """Such as "1 d 2 h 30 min" if the instance has a clock, or else the number."""
+    from ..formats._shown import duration_text
+
+    return duration_text(instance.clock, time)
+
+
+def show_value(instance: "Instance", objective: str, value: "Time") -> str:
+    """The number, and what it means on the clock: a makespan is a moment, and a weighted sum only has a unit."""
+    if instance.clock is None:
+        return str(value)
+    moment = f" ({show_time(instance, value)})" if objective == "makespan" else ""
+    return f"{value} {instance.clock.unit}{moment}"
+
+
+def parse_moment(instance: "Instance", text: str, what: str) -> "Time":
+    """A number, or with a clock a date and time. `what` names the option in an error."""
+    from ..formats._moments import TimeReader
+
+    if not text.strip():
+        raise InputError(f"{what} is empty")
+    try:
+        return TimeReader(instance.clock).moment(text)
+    except ValueError as error:
+        raise InputError(f"{what} {error}") from None
+
+
+def describe_rules(instance: "Instance") -> str:
+    """Such as "the objective is the weighted tardiness, with due dates and set-ups". Empty for the paper's problem."""
+    from ..problem._in_force import rules_in_force
+    from ..problem._objective import objective_label
+
+    rules = rules_in_force(instance)
+    if not rules and instance.objective == "makespan":
+        return ""
+    named = f"{', '.join(rules[:-1])} and {rules[-1]}" if rules[1:] else "".join(rules)
+    return f"the objective is the {objective_label(instance.objective)}" + f", with {named}" * bool(rules)
 
 
 def tell(message: str) -> None:

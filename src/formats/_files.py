@@ -19,7 +19,9 @@ _OTHER_SPREADSHEETS = (".xls", ".xlsb", ".ods", ".numbers")
 _SCHEDULE_SUFFIXES = (".json", ".csv", ".xlsx")
 
 
-def read_instance(path: PathLike, *, format: str | None = None, encoding: str | None = None) -> Instance:
+def read_instance(
+    path: PathLike, *, format: str | None = None, encoding: str | None = None, round_up: bool = False
+) -> Instance:
     """Read an instance from a file or a folder.
 
     Parameters
@@ -30,6 +32,9 @@ def read_instance(path: PathLike, *, format: str | None = None, encoding: str | 
         The benchmark layout: `naderi-ruiz`, `hfs`, `carlier-neron`, `taillard` or `unrelated`. It is never guessed.
     encoding : str, optional
         The code page of text files that are not Unicode, such as `cp1251`.
+    round_up : bool, default False
+        If true, a time in a workbook or CSV table that has more than three decimals, such as the result of 100/60, is
+        rounded up to three. Otherwise it is refused.
 
     Returns
     -------
@@ -48,11 +53,11 @@ def read_instance(path: PathLike, *, format: str | None = None, encoding: str | 
         if format:
             return parse_layout(read_text(file, MAX_INSTANCE_BYTES, encoding), format, file.stem)
         if file.is_dir():
-            return read_folder(file, encoding)
+            return read_folder(file, encoding, round_up)
         if _suffix(file) in WORKBOOK_SUFFIXES:
             from ._instance_workbook import read_workbook
 
-            return read_workbook(file)
+            return read_workbook(file, round_up)
         if _suffix(file) == ".csv":
             raise InputError("an instance is three CSV files: give the folder with factories, products and components")
         return _json.parse_instance(read_text(file, MAX_INSTANCE_BYTES, encoding), file.stem)
