@@ -7,12 +7,19 @@ import numpy as np
 from ...compiled._never import NEVER
 from ...problem._shop import Flags, Ints, Shop
 from .._steps import Step, product_chains, steps_of
+from ._earliest import Earliest, earliest_times
+from ._makespan_loads import load_bound
+from ._sum_loads import sum_load_bound
 
 
 def quick_bounds(shop: Shop) -> dict[str, int]:
-    """Each bound by name, in ticks."""
-    if shop.objective != "makespan":
-        return {"product chain": 0}
+    """Each bound on the objective by name, in ticks."""
+    if shop.rules:
+        earliest = earliest_times(shop)
+        if shop.objective == "makespan":
+            return _makespan_bounds(shop, earliest)
+        chains = shop.rules.weighted_sum(earliest.completion.min(axis=0))
+        return {"product chain": chains, "step load": sum_load_bound(shop, earliest)}
     *stages, transport, assembly = steps_of(shop)
     return {
         "product chain": int(product_chains(shop).min(axis=0).max()),
@@ -24,6 +31,21 @@ def quick_bounds(shop: Shop) -> dict[str, int]:
 
 def quick_bound(shop: Shop) -> int:
     return max(quick_bounds(shop).values())
+
+
+def makespan_bound(shop: Shop) -> int:
+    """A bound on the makespan, whatever the objective is."""
+    return max(_makespan_bounds(shop, earliest_times(shop)).values()) if shop.rules else quick_bound(shop)
+
+
+def _makespan_bounds(shop: Shop, earliest: Earliest) -> dict[str, int]:
+    *stages, transport, assembly = (load_bound(shop, earliest, step) for step in range(len(earliest.steps)))
+    return {
+        "product chain": int(earliest.completion.min(axis=0).max()),
+        "stage load": max(stages),
+        "transport load": transport,
+        "assembly load": assembly,
+    }
 
 
 def _load_bound(shop: Shop, step: Step) -> int:

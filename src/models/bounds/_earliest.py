@@ -1,0 +1,98 @@
+"""The earliest that each operation can start under the rules, and the set-up that it cannot avoid.
+
+Heads and tails are in the factory's working time, which stands still during the breaks that all its machines share.
+"""
+
+from collections import Counter
+from typing import NamedTuple
+
+import numpy as np
+
+from ...compiled._never import NEVER
+from ...problem._calendar import Calendar
+from ...problem._shop import Ints, Shop
+from .._steps import Step, steps_of
+from ._least_setups import LeastSetups, SetupMinima
+from ._working_time import end_of, factory_calendars, machines_by_calendar, worked
+
+
+class RuleStep(NamedTuple):
+    product: Ints  # [job]
+    machines: list[Counter[Calendar]]  # [factory]: the number of machines that have each calendar
+    start: Ints  # [factory, job]: the earliest, in real time
+    head: Ints  # [factory, job]: the same in working time
+    setup: Ints  # [factory, job]: the least, unless the job is its machine's first
+    changeover: Ints  # [factory, job]: the least set-up after another family
+    duration: Ints  # [factory, job]
+    tail: Ints  # [factory, job]
+
+
+class Earliest(NamedTuple):
+    steps: list[RuleStep]
+    calendars: list[Calendar]  # [factory]
+    completion: Ints  # [factory, product], in real time; NEVER if it is not eligible
+
+
+def earliest_times(shop: Shop, fabrication: Ints | None = None) -> Earliest:
+    """`fabrication[factory, product]` is a least working time from a product's release to its transport."""
+    rules = shop.rules
+    assert rules
+    calendars, firsts, first_machine = factory_calendars(shop), shop.first_component[:-1], shop.first_machines()
+    minima = rules.setups and SetupMinima(rules.setups)
+    ready, steps = np.tile(rules.release, (shop.factory_count, 1)), list[RuleStep]()
+    for number, plain in enumerate(steps_of(shop._replace(rules=None))):
+        if number == shop.stage_count:
+            ready = np.maximum(np.maximum.reduceat(ready, firsts, axis=1), _fabricated(shop, steps, calendars))
+            if fabrication is not None:
+                release = np.minimum.reduceat(rules.release, firsts)
+                ready = np.maximum(
+                    ready, [end_of(own, worked(own, release) + fabrication[f]) for f, own in enumerate(calendars)]
+                )
+        step = _blank_step(shop, number, plain)
+        for factory, duration in enumerate(plain.duration):
+            first = first_machine[factory, number]
+            machines = range(first, first + plain.machines[factory])
+            least = minima.at(factory, number, machines, duration) if minima else LeastSetups(*[0 * duration] * 3)
+            step.setup[factory], step.changeover[factory] = least.after_any, least.after_other
+            step.start[factory], ready[factory] = _span(step.machines[factory], ready[factory], least.lead, duration)
+            step.head[factory] = worked(calendars[factory], step.start[factory])
+        steps.append(step)
+    return Earliest(steps, calendars, np.where(shop.eligible, ready, NEVER))
+
+
+def least_loads(shop: Shop, step: RuleStep) -> Ints:
+    """[product]: its times and least set-ups at this step, in the factory where they are least."""
+    firsts = np.searchsorted(step.product, np.arange(shop.product_count))
+    loads = np.add.reduceat(step.duration + step.setup, firsts, axis=1)
+    least: Ints = np.where(shop.eligible, loads, NEVER).min(axis=0)
+    return least
+
+
+def _blank_step(shop: Shop, number: int, plain: Step) -> RuleStep:
+    machines = [machines_by_calendar(shop, factory, number) for factory in range(shop.factory_count)]
+    start, head, setup, changeover = np.zeros((4, *plain.duration.shape), dtype=np.int64)
+    return RuleStep(plain.product, machines, start, head, setup, changeover, plain.duration, plain.tail)
+
+
+def _span(machines: Counter[Calendar], ready: Ints, lead: Ints, duration: Ints) -> tuple[Ints, Ints]:
+    """[job]: the earliest start and the earliest end on any of the machines."""
+    start, end = np.full((2, len(ready)), NEVER)
+    for calendar in machines:
+        begins = np.maximum(worked(calendar, ready), lead)
+        start = np.minimum(start, end_of(calendar, begins + 1) - 1)
+        end = np.minimum(end, end_of(calendar, begins + duration))
+    return np.where(duration > 0, start, ready), np.where(duration > 0, end, ready)
+
+
+def _fabricated(shop: Shop, stages: list[RuleStep], calendars: list[Calendar]) -> Ints:
+    """[factory, product]: a stage's smallest head and tail, and between them the product's load on all its machines."""
+    firsts, least = shop.first_component[:-1], np.zeros_like(shop.transport)
+    for number, stage in enumerate(stages):
+        head, tail = (
+            np.minimum.reduceat(np.where(stage.duration > 0, own, NEVER), firsts, axis=1)
+            for own in (stage.head, stage.tail)
+        )
+        load = shop.product_sums(stage.duration)
+        through = head + -(-load // shop.machines[:, number, None]) + tail - shop.transport - shop.assembly
+        least = np.maximum(least, np.where(load > 0, through, 0))
+    return np.array([end_of(calendar, own) for calendar, own in zip(calendars, least, strict=True)])
