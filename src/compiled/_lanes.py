@@ -1,7 +1,7 @@
 """Vectors of 16 32-bit integers for kernels, so that 16 schedules are decoded at once, one to a lane.
 
-They are plain LLVM vectors, which compile for any processor and give the same results on all. `+`, `-`, `&`, `|`,
-`<<`, `>>`, `min` and `max` work lane by lane.
+They are plain LLVM vectors, which compile for any processor and give the same results on all. `+`, `-`, `*`, `&`,
+`|`, `<<`, `>>`, `min` and `max` work lane by lane.
 """
 
 import operator
@@ -68,6 +68,7 @@ def _define(function: Callable[..., Any], generate: Callable[[Any, Any, Any], An
 
 _define(operator.add, ir.IRBuilder.add)
 _define(operator.sub, ir.IRBuilder.sub)
+_define(operator.mul, ir.IRBuilder.mul)
 _define(operator.and_, ir.IRBuilder.and_)
 _define(operator.or_, ir.IRBuilder.or_)
 _define(operator.lshift, ir.IRBuilder.shl)

@@ -85,7 +85,7 @@ def least_cost(windows: Windows, placement: int, totals: Costs, curves: Costs) -
 
 
 @inlined
-def _cheapest_start(curve: Costs, earliest: int, latest: int) -> int:
+def cheapest_start(curve: Costs, earliest: int, latest: int) -> int:
     """The first start that is as cheap as `latest`. A curve never rises, so it is bisected."""
     delay, span, cost = 0, latest - earliest + 1, curve[np.uint64(latest - earliest)]
     while span > 1:
@@ -104,6 +104,6 @@ def book(windows: Windows, placement: int, curves: Costs, demand: Costs, starts:
         if step == stages - 1:
             ends_by = starts[assembly - 1]
         latest = min(windows.latest[own], ends_by - duration)
-        starts[own] = ends_by = _cheapest_start(curves[own - first], windows.earliest[own], latest)
+        starts[own] = ends_by = cheapest_start(curves[own - first], windows.earliest[own], latest)
         demand[step, np.uint64(ends_by + 1)] += 1
         demand[step, np.uint64(ends_by + 1 + duration)] -= 1
