@@ -11,7 +11,10 @@ if TYPE_CHECKING:
     from ..study._method import Method
     from ..study._results import Study
 
-_INSTANCES = "Files, folders, 'example', 'paper' for its 112 sizes, or a grid such as grid:20,40x2,3x4."
+_INSTANCES = (
+    "Files, folders, 'example', 'paper' for its 112 sizes, or a grid such as grid:20,40x2,3x4. "
+    "The last two take options: paper:related:seeds=2:rules=due,setups."
+)
 _METHODS = "Separated by commas, each with any parameters: csfla,csfla:population=90. 'taguchi' is the L16 design."
 
 
@@ -19,6 +22,9 @@ def run(
     sources: Annotated[list[str], typer.Argument(metavar="INSTANCE...", help=_INSTANCES)],
     methods: Annotated[str, typer.Option(help=_METHODS)],
     out: Annotated[Path, typer.Option(help="The study's folder.")],
+    objective: Annotated[
+        str | None, typer.Option(help="makespan, tardiness or completion. Each instance's own unless given.")
+    ] = None,
     runs: Annotated[int, typer.Option(help="Seeds for each method and instance.")] = 1,
     time_limit: Annotated[str | None, typer.Option(help="Seconds a run, 'paper', or a multiple: '0.02*paper'.")] = None,
     max_evaluations: Annotated[int | None, typer.Option(help="An evaluation budget for each run.")] = None,
@@ -44,6 +50,7 @@ def run(
             sources,
             [method for text in methods.split(",") if text.strip() for method in _parse_method(text)],
             out=out,
+            objective=objective,
             runs=runs,
             time_limit=time_limit,
             max_evaluations=max_evaluations,

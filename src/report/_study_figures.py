@@ -28,20 +28,31 @@ def _tidy(ax: Axes, grid: Literal["x", "y"]) -> Axes:
 
 
 def _best_so_far(study: Study, row: Row) -> Floats:
-    """The best makespan at each share of the budget; NaN before the first schedule."""
-    trace = np.array(study.trace(row), dtype=np.float64)
-    if row["max_evaluations"] and row["evaluations"]:
+    """The best value at each share of the budget; NaN before the first schedule."""
+    trace = np.array([(point.time, point.evaluations, point.value) for point in study.trace(row)], dtype=np.float64)
+    if row["max_evaluations"] and trace[-1, 1]:
         reached = trace[:, 1] / row["max_evaluations"]
     else:
         reached = trace[:, 0] / (row["time_limit"] or row["runtime"])
-    makespans: Floats = np.append(np.nan, trace[:, 2])[np.searchsorted(np.minimum(reached, 1), _BUDGET_SHARES, "right")]
-    return makespans
+    values: Floats = np.append(np.nan, trace[:, 2])[np.searchsorted(np.minimum(reached, 1), _BUDGET_SHARES, "right")]
+    return values
+
+
+def _convergence_scales(study: Study, comparison: Comparison) -> dict[str, float]:
+    """What counts as 100% on each instance. An early schedule may be far worse than the worst run."""
+    if comparison.measure == "RPD":
+        return {instance: best or 1 for instance, best in comparison.best.items()}
+    worst = dict(comparison.worst)
+    for row in (row for row in study if row["value"] is not None):
+        worst[row["instance"]] = max(worst[row["instance"]], study.trace(row)[0].value)
+    return {instance: worst[instance] - best or 1 for instance, best in comparison.best.items()}
 
 
 def plot_convergence(study: Study, ax: Axes | None = None, *, instance: str | None = None) -> Axes:
     """Plot each method's mean deviation from the best run against the share of its budget that it has used.
 
-    A method's curve starts at the point where all of its runs have a schedule.
+    A method's curve starts at the point where all of its runs have a schedule. Where the best value can be 0, as with
+    tardiness, the deviation is a share of the distance from the best run to the worst schedule in any trace.
 
     Parameters
     ----------
@@ -61,17 +72,18 @@ def plot_convergence(study: Study, ax: Axes | None = None, *, instance: str | No
     if instance is not None and instance not in comparison.best:
         raise InputError(f"the study has no result for an instance named {instance!r}")
     instances, lines = set(comparison.common if instance is None else [instance]), {}
+    best, scales = comparison.best, _convergence_scales(study, comparison)
     for index, method in enumerate(comparison.methods):
-        rows = [row for row in comparison.runs[method] if row["instance"] in instances and row["makespan"]]
+        rows = [row for row in comparison.runs[method] if row["instance"] in instances and row["value"] is not None]
         if rows:
-            curve = np.mean(
-                [100 * (_best_so_far(study, row) / comparison.best[row["instance"]] - 1) for row in rows], 0
-            )
+            shares = [(_best_so_far(study, row) - best[row["instance"]]) / scales[row["instance"]] for row in rows]
+            curve = 100 * np.mean(shares, 0)
             style: dict[str, Any] = {"color": _COLOURS[index % len(_COLOURS)], "linestyle": _LINE_STYLES[index % 4]}
             (lines[method],) = ax.plot(
                 100 * _BUDGET_SHARES, curve, marker="o", markersize=4, markevery=[-1], clip_on=False, **style
             )
-    ax.set(xscale="log", xlim=(1, 100), xlabel="Budget used (%)", ylabel="Mean deviation from the best run (%)")
+    unit = "%" if comparison.measure == "RPD" else "% of the range"
+    ax.set(xscale="log", xlim=(1, 100), xlabel="Budget used (%)", ylabel=f"Mean deviation from the best run ({unit})")
     ax.set_xticks([1, 2, 5, 10, 20, 50, 100], ["1", "2", "5", "10", "20", "50", "100"])
     ax.set_ylim(bottom=0)
     legend_beside(ax, [(shorten(method, _LONGEST_NAME), line) for method, line in lines.items()])
@@ -98,12 +110,11 @@ def plot_deviations(study: Study, ax: Axes | None = None) -> Axes:
     comparison, ax = Comparison(study), axes_or_new(ax, SIZE)
     ranking, common = comparison.ranking(), set(comparison.common)
     scored = [
-        [row for row in comparison.runs[m] if row["instance"] in common and row["makespan"] is not None]
-        for m in ranking
+        [row for row in comparison.runs[m] if row["instance"] in common and row["value"] is not None] for m in ranking
     ]
     if common:
         ax.boxplot(
-            [[comparison.deviation(row["makespan"], row["instance"]) for row in rows] for rows in scored],
+            [[comparison.deviation(row["value"], row["instance"]) for row in rows] for rows in scored],
             orientation="horizontal",
             patch_artist=True,
             boxprops={"facecolor": "#cfe0f7"},
@@ -111,7 +122,7 @@ def plot_deviations(study: Study, ax: Axes | None = None) -> Axes:
             flierprops={"markersize": 3},
         )
     ax.set_yticks(range(1, len(ranking) + 1), [shorten(method, _LONGEST_NAME) for method in ranking], **plain())
-    ax.set(ylim=(len(ranking) + 0.6, 0.4), xlabel="Deviation from the best run (%)")
+    ax.set(ylim=(len(ranking) + 0.6, 0.4), xlabel=f"Deviation from the best run ({comparison.measure}, %)")
     return _tidy(ax, "x")
 
 

@@ -10,6 +10,10 @@ from ..study._taguchi import main_effects
 _NONE = "–"
 _SIGNIFICANCE = 0.05
 _MEANINGS = {"MIN": "best", "MAX": "worst", "AVG": "mean"}
+_MEASURES = {
+    "RPD": "The relative percentage deviation (RPD) is the excess over the best run of any method on an instance.",
+    "RDI": "The relative deviation index (RDI) runs from 0 for the best run on an instance to 100 for the worst.",
+}
 _KINDS = {"optimum": "Gap to optimum", "best known": "Gap to best known", "bound": "Gap to bound"}
 
 
@@ -26,6 +30,10 @@ class Table(NamedTuple):
     rows: list[list[Cell]]
     text_columns: int = 1
     is_long: bool = False
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
 
 
 def _number(value: float | None, decimals: int = 2, bold: bool = False) -> Cell:
@@ -65,10 +73,17 @@ def ranking_table(comparison: Comparison) -> Table:
             [Cell(method), *map(_number, deviations), *(Cell(str(count)) for count in counts), _number(seconds)]
         )
     note = (
-        "Relative percentage deviation (RPD) of each method's best, worst and mean makespan from the best run of any "
-        f"method, averaged over the {len(comparison.common)} instances that all ranked methods have solved."
+        f"{_MEASURES[comparison.measure]} The columns give it for each method's best, worst and mean "
+        f"{comparison.value_name}, averaged over the {counted(len(comparison.common), 'instance')} that all ranked "
+        "methods have solved."
     )
-    header = ["Method", *(f"RPD of {statistic}" for statistic in STATISTICS), "Runs", "No schedule", "Mean seconds"]
+    header = [
+        "Method",
+        *(f"{comparison.measure} of {name}" for name in STATISTICS),
+        "Runs",
+        "No schedule",
+        "Mean seconds",
+    ]
     return Table("ranking", "Ranking", note, header, rows)
 
 
@@ -110,8 +125,9 @@ def _tests(comparison: Comparison) -> Table:
         for test in comparison.paired_tests(statistic)
     ]
     note = (
-        f"Two-sided signed-rank tests on the RPD, paired over {len(comparison.common)} instances. Holm's correction "
-        f"covers all pairs of one statistic. Bold: significant at {_SIGNIFICANCE}."
+        f"Two-sided signed-rank tests on the {comparison.measure}, paired over "
+        f"{counted(len(comparison.common), 'instance')}. Holm's correction covers all pairs of one statistic. "
+        f"Bold: significant at {_SIGNIFICANCE}."
     )
     header = ["Statistic", "Method", "Against", "Wins", "Ties", "Losses", "p", "Holm p"]
     return Table("wilcoxon", "Wilcoxon tests", note, header, rows, text_columns=3, is_long=True)
@@ -140,7 +156,7 @@ def _by_instance(comparison: Comparison, statistic: str) -> Table:
             _number(v, 1, v == best) if statistic == "AVG" and best >= 100 else _time(v, v == best) for v in values
         )
         rows.append([Cell(instance), *cells])
-    note = f"The {_MEANINGS[statistic]} makespan of the runs. Bold: the best method."
+    note = f"The {_MEANINGS[statistic]} {comparison.value_name} of the runs. Bold: the best method."
     return Table(statistic.lower(), statistic, note, ["Instance", *comparison.methods], rows, is_long=True)
 
 
@@ -157,7 +173,7 @@ def _references(study: Study) -> Table:
     return Table(
         "references",
         "References",
-        "The makespan against which each instance's gaps are measured.",
+        "The value against which each instance's gaps are measured.",
         header,
         rows,
         2,

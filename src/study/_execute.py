@@ -17,16 +17,18 @@ from typing import Any
 from .._release import RELEASE
 from ..formats._json import dump_schedule
 from ..models._size import require_enumerable
-from ..problem._errors import DahfspError, SolverError, TooLargeError
+from ..problem._errors import DahfspError, TooLargeError
+from ..problem._example import example
+from ..problem._in_force import binding_rules
 from ..problem._instance import Instance
-from ..problem._result import Result
+from ..problem._result import Result, TracePoint
 from ..problem._schedule import Schedule
 from ..problem._shop import build_shop
 from ..solver._methods import method_row
 from ..solver._solve import solve
-from ..verify._checker import check
 from ._method import accepts
 from ._outcomes import STARTED, ReferenceOutcome, RunOutcome
+from ._own_method import checked_result
 from ._plan import PlannedRun
 from ._variants import stored_name
 
@@ -56,10 +58,21 @@ def _warm_up(method: str) -> None:
         warm_up()
 
 
+@cache
+def _warm_up_evaluator() -> None:
+    """A user's method must not pay for compiling, any more than a built-in one does."""
+    from ..heuristics.paper._evaluator import Evaluator
+
+    with suppress(DahfspError):  # The method may not use it.
+        Evaluator(example())
+
+
 def execute_run(pickled: bytes, report: Callable[[object], None]) -> None:
     run: PlannedRun = pickle.loads(pickled)
     if isinstance(run.method.solver, str):
         _warm_up(run.method.solver)
+    elif not binding_rules(run.entry.instance):
+        _warm_up_evaluator()
     report(STARTED)
     began, cpu_began = time.perf_counter(), _cpu_seconds()
     try:
@@ -81,28 +94,25 @@ def _call(run: PlannedRun) -> object:
 
 
 def _judge(run: PlannedRun, answer: object, runtime: float) -> RunOutcome:
-    """The user's own method is not trusted: its schedule is checked here, and a bound that it claims is not kept."""
-    result = answer if isinstance(answer, Result) else None
-    schedule = result.schedule if result else answer
     is_built_in = isinstance(run.method.solver, str)
-    outcome = RunOutcome("no-schedule")
-    if result:
-        outcome = outcome._replace(evaluations=result.evaluations, error=" ".join(result.notes) or None)
-    if result and is_built_in:
-        outcome = outcome._replace(status=result.status, lower_bound=result.lower_bound)
-    if result and schedule is None:
+    result = answer if is_built_in and isinstance(answer, Result) else checked_result(run, answer)
+    outcome = RunOutcome(
+        result.status if is_built_in or not result.schedule else "feasible",
+        lower_bound=result.lower_bound if is_built_in else None,
+        evaluations=result.evaluations if isinstance(answer, Result) else None,
+        error=" ".join(result.notes) or None,
+    )
+    if (schedule := result.schedule) is None:
         return outcome
-    if not isinstance(schedule, Schedule):
-        raise SolverError(f"the method returned {type(answer).__name__}, not a Schedule or a Result")
-    if not is_built_in:
-        if not (report := check(run.entry.instance, schedule)):
-            raise SolverError(f"its schedule is not feasible: {report.violations[0]}")
-        outcome = outcome._replace(status="feasible")
-    elif schedule.method and stored_name(schedule.method) != schedule.method:
+    if is_built_in and schedule.method and stored_name(schedule.method) != schedule.method:
         schedule = replace(schedule, method=stored_name(schedule.method))
-    trace = result.trace if result and result.trace else [(runtime, 0, schedule.makespan)]
-    points = [(round(seconds, 4), evaluations, makespan) for seconds, evaluations, makespan in trace]
-    return outcome._replace(makespan=schedule.makespan, trace=json.dumps(points), schedule=_packed(schedule))
+    points = [
+        (round(point.time, 6), point.evaluations, point.makespan, *[point.value] * (point.value != point.makespan))
+        for point in result.trace or [TracePoint(runtime, result.evaluations, schedule.makespan, schedule.value)]
+    ]
+    return outcome._replace(
+        makespan=schedule.makespan, value=schedule.value, trace=json.dumps(points), schedule=_packed(schedule)
+    )
 
 
 def _explain(error: BaseException) -> str:
@@ -116,23 +126,24 @@ def find_reference(instance: Instance, seconds: float, report: Callable[[object]
     """Prove the optimum if the time allows, else bound it. On a small instance, also enumerate the encoding."""
     from ..solver._bound import find_bounds  # It loads Numba, which the study's own process does not need.
 
-    shop, best_decodable = build_shop(instance), None
+    def takes(method: str) -> bool:
+        return method_row(method).takes.issuperset(binding_rules(instance))
+
+    best_decodable = None
     _warm_up("auto")
-    with suppress(TooLargeError):
-        require_enumerable(shop)
-        _warm_up("enumerate")
-        best_decodable = solve(instance, "enumerate", time_limit=seconds).best_decodable
+    if takes("enumerate"):
+        with suppress(TooLargeError):
+            require_enumerable(build_shop(instance))
+            _warm_up("enumerate")
+            best_decodable = solve(instance, "enumerate", time_limit=seconds).best_decodable
     report(STARTED)
-    if shop.product_count <= _MOST_PRODUCTS_TO_PROVE:
-        result = solve(instance, "decompose", time_limit=seconds, workers=1)
+    if len(instance.products) <= _MOST_PRODUCTS_TO_PROVE:
+        result = solve(instance, "decompose" if takes("decompose") else "auto", time_limit=seconds, workers=1)
         bound = result.lower_bound
     else:
         result = solve(instance, "auto", time_limit=seconds / 3, workers=1)
         bound = result.lower_bound
         if result.status != "optimal":
             bound = max(bound, find_bounds(instance, 2 * seconds / 3, workers=1).best)
-    report(
-        ReferenceOutcome(
-            bound, result.makespan, best_decodable, " ".join(result.notes) or None, _packed(result.schedule)
-        )
-    )
+    notes = " ".join(result.notes) or None
+    report(ReferenceOutcome(bound, result.makespan, best_decodable, notes, _packed(result.schedule), result.value))

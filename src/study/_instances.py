@@ -12,9 +12,11 @@ from ..formats._output import PathLike
 from ..problem._errors import InputError
 from ..problem._example import example
 from ..problem._generator import generate
+from ..problem._in_force import with_objective
 from ..problem._instance import Instance
 
 Source = Instance | PathLike
+_PAPER_SIZES = range(20, 141, 20), range(2, 6), range(2, 9, 2)
 
 
 def instance_grid(
@@ -24,6 +26,8 @@ def instance_grid(
     *,
     seeds: Iterable[int] = (0,),
     related: bool = False,
+    rules: str | Iterable[str] = (),
+    objective: str = "makespan",
 ) -> list[Instance]:
     """Generate an instance for every combination of sizes and seeds.
 
@@ -39,16 +43,26 @@ def instance_grid(
         The seeds. Each size gets one instance for each seed.
     related : bool, default False
         Whether an operation takes similar times in all factories, as in `generate`.
+    rules : str or iterable of str, optional
+        The rules of a real shop to draw as well, as in `generate`.
+    objective : {"makespan", "tardiness", "completion"}, default "makespan"
+        The objective of every instance.
 
     Returns
     -------
     list of Instance
         The instances, ordered by products, then factories, stages and seed.
     """
-    return [generate(*size, seed=seed, related=related) for *size, seed in product(products, factories, stages, seeds)]
+    rules = list(rules) if isinstance(rules, Iterator) else rules
+    return [
+        generate(*size, seed=seed, related=related, rules=rules, objective=objective)
+        for *size, seed in product(products, factories, stages, seeds)
+    ]
 
 
-def paper_instances(*, seed: int = 0, related: bool = False) -> list[Instance]:
+def paper_instances(
+    *, seed: int = 0, related: bool = False, rules: str | Iterable[str] = (), objective: str = "makespan"
+) -> list[Instance]:
     """Generate an instance of each of the paper's 112 sizes.
 
     The paper's own instances were not published, so these only share their sizes and ranges.
@@ -59,34 +73,40 @@ def paper_instances(*, seed: int = 0, related: bool = False) -> list[Instance]:
         The seed of every instance.
     related : bool, default False
         Whether an operation takes similar times in all factories, as in `generate`.
+    rules : str or iterable of str, optional
+        The rules of a real shop to draw as well, as in `generate`.
+    objective : {"makespan", "tardiness", "completion"}, default "makespan"
+        The objective of every instance.
 
     Returns
     -------
     list of Instance
         Instances with 20 to 140 products, 2 to 5 factories, and 2, 4, 6 or 8 stages.
     """
-    return instance_grid(range(20, 141, 20), range(2, 6), range(2, 9, 2), seeds=[seed], related=related)
+    return instance_grid(*_PAPER_SIZES, seeds=[seed], related=related, rules=rules, objective=objective)
 
 
-def load_instances(sources: Source | Iterable[Source], layout: str | None, encoding: str | None) -> list[Instance]:
+def load_instances(
+    sources: Source | Iterable[Source], layout: str | None, encoding: str | None, objective: str | None = None
+) -> list[Instance]:
     listed = list(sources) if isinstance(sources, Iterable) and not isinstance(sources, str) else [sources]
-    instances = [instance for source in listed for instance in _expand(source, layout, encoding)]
+    instances = [
+        with_objective(own, objective) for source in listed for own in _expand(source, layout, encoding, objective)
+    ]
     if not instances:
         raise InputError("a study needs at least one instance")
     return instances
 
 
-def _expand(source: Source, layout: str | None, encoding: str | None) -> Iterator[Instance]:
+def _expand(source: Source, layout: str | None, encoding: str | None, objective: str | None) -> Iterator[Instance]:
     if isinstance(source, Instance):
         yield source
     elif not isinstance(source, str) and not hasattr(source, "__fspath__"):
         raise InputError(f"an instance is an Instance, a path, 'example', 'paper' or a grid, not {source!r}")
     elif source == "example":
         yield example()
-    elif source == "paper":
-        yield from paper_instances()
-    elif isinstance(source, str) and source.startswith("grid:"):
-        yield from _grid(source)
+    elif isinstance(source, str) and (source == "paper" or source.startswith(("paper:", "grid:"))):
+        yield from _generated(source, objective or "makespan")
     elif Path(source).is_dir() and (layout or not holds_tables(Path(source))):
         yield from (read_instance(path, format=layout, encoding=encoding) for path in _files_in(Path(source), layout))
     else:
@@ -95,17 +115,23 @@ def _expand(source: Source, layout: str | None, encoding: str | None) -> Iterato
         yield read_instance(source, format=layout, encoding=encoding)
 
 
-def _grid(text: str) -> list[Instance]:
-    """`grid:20,40x2,3x4` is products × factories × stages. `:related` and `:seeds=3` may follow."""
-    _, sizes, *options = text.split(":")
+def _generated(text: str, objective: str) -> list[Instance]:
+    """`paper`, or `grid:20,40x2,3x4` for products × factories × stages. Options follow, each after a colon."""
+    kind, *options = text.split(":")
     try:
-        products, factories, stages = ([int(count) for count in axis.split(",")] for axis in sizes.split("x"))
-        seeds = [int(option.removeprefix("seeds=")) for option in options if option != "related"] or [1]
+        axes = [map(int, axis.split(",")) for axis in options.pop(0).split("x")] if kind == "grid" else _PAPER_SIZES
+        products, factories, stages = map(list, axes)
+        settings = dict(option.split("=") for option in options if option != "related")
+        seeds, rules = range(int(settings.pop("seeds", 1))), settings.pop("rules", ())
+        if settings:
+            raise ValueError
     except ValueError:
         raise InputError(
-            f"a grid is written like grid:20,40x2,3x4 or grid:6x2x2:related:seeds=5, not {text!r}"
+            "a grid is written like grid:20,40x2,3x4, grid:6x2x2:related:seeds=5 or paper:rules=due,setups, "
+            f"not {text!r}"
         ) from None
-    return instance_grid(products, factories, stages, seeds=range(seeds[0]), related="related" in options)
+    related = "related" in options
+    return instance_grid(products, factories, stages, seeds=seeds, related=related, rules=rules, objective=objective)
 
 
 def _files_in(folder: Path, layout: str | None) -> list[Path]:

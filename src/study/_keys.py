@@ -6,6 +6,7 @@ Every field that is hashed is named here. A new field or parameter therefore lea
 import hashlib
 from typing import Any
 
+from ..problem._in_force import needs_version_2
 from ..problem._instance import Instance, Product
 from ._fingerprint import fingerprint
 from ._method import Method, full_parameters
@@ -38,7 +39,20 @@ def instance_digest(instance: Instance) -> str:
     """The instance's own name is left out, so that renaming a file repeats no run."""
     factories = [(factory.name, factory.machines) for factory in instance.factories]
     products = [(product.name, product.components, _times(product)) for product in instance.products]
-    return hashlib.sha256(ascii((instance.stages, factories, products)).encode()).hexdigest()
+    rules = [_rules(instance)] if needs_version_2(instance) else []
+    return hashlib.sha256(ascii((instance.stages, factories, products, *rules)).encode()).hexdigest()
+
+
+def _rules(instance: Instance) -> tuple[Any, ...]:
+    """The order of rows means nothing. The clock counts, because the store keeps one instance for each digest."""
+    products = [
+        (own.release, own.due, own.weight, own.quantity, own.family, own.component_families)
+        for own in instance.products
+    ]
+    setups = [(row.factory, row.step, row.from_family, row.to_family, row.time) for row in instance.setups]
+    breaks = [(row.factory, row.step, row.machine, row.start, row.end, row.every) for row in instance.breaks]
+    clock = instance.clock and (instance.clock.start.isoformat(), instance.clock.unit)
+    return instance.objective, products, sorted(setups, key=ascii), sorted(breaks, key=ascii), clock
 
 
 def _times(product: Product) -> list[tuple[Any, ...]]:

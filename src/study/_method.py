@@ -17,8 +17,9 @@ class Method:
     Parameters
     ----------
     solver : str or callable
-        The name of a built-in method, or a function that takes an instance and returns a `Schedule` or a `Result`.
-        The function is also passed `time_limit`, `max_evaluations` and `seed`, if it accepts them.
+        The name of a built-in method, or a function that takes an instance and returns a `Schedule`, a pair of a
+        `Schedule` and a list of `TracePoint`, or a `Result` such as `Evaluator.result` gives. The function is also
+        passed `time_limit`, `max_evaluations` and `seed`, if it accepts them.
     parameters : mapping of str to object, optional
         The parameters of a built-in method, or further keyword arguments for a function.
     label : str, optional

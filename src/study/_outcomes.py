@@ -19,6 +19,7 @@ class RunOutcome(NamedTuple):
     versions: str | None = None  # JSON
     trace: str = "[]"  # JSON
     schedule: bytes | None = None  # the schedule file, compressed
+    value: Time | None = None  # of the objective
 
 
 class ReferenceOutcome(NamedTuple):
@@ -27,3 +28,4 @@ class ReferenceOutcome(NamedTuple):
     best_decodable: Time | None = None
     error: str | None = None
     schedule: bytes | None = None
+    value: Time | None = None

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 from ..problem._arguments import whole_number
 from ..problem._errors import InputError
 from ..problem._instance import Instance
+from ..solver._methods import require_method_takes
 from ..solver._settings import DEFAULT_SECONDS, seconds_for
 from ._keys import instance_digest, method_digest, run_key
 from ._method import Method, accepts
@@ -71,6 +72,7 @@ def plan_runs(
     for method, budget in zip(methods, budgets, strict=True):
         if time_limit is None and budget is None and isinstance(method.solver, str):
             raise InputError(f"{method.solver} does not count evaluations, so the study needs a time limit too")
+    _require_rules_taken(entries, methods)
     digests, runs = [method_digest(method) for method in methods], []
     for seed in seeds:
         for entry in entries:
@@ -79,3 +81,13 @@ def plan_runs(
                 key = run_key(entry.digest, digest, seconds, budget, seed)
                 runs.append(PlannedRun(key, entry, method, seed, seconds, budget))
     return runs
+
+
+def _require_rules_taken(entries: list[Entry], methods: list[Method]) -> None:
+    """A user's own method is not asked: the checker holds its schedules to every rule."""
+    for name in dict.fromkeys(method.solver for method in methods if isinstance(method.solver, str)):
+        for entry in entries:
+            try:
+                require_method_takes(name, entry.instance)
+            except InputError as error:
+                raise InputError(error.faults, entry.label) from None

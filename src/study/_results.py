@@ -22,19 +22,19 @@ COLUMNS = (
     *("instance", "method", "seed", "status", "makespan", "runtime", "cpu_time", "evaluations"),
     *("reference", "reference_kind", "gap", "encoding_gap", "search_gap", "lower_bound", "best_decodable"),
     *("products", "factories", "stages", "solver", "is_adaptation", "parameters", "time_limit", "max_evaluations"),
-    *("error", "versions", "key"),
+    *("error", "versions", "key", "objective", "value", "digest"),
 )
 _RUNS = """
 SELECT instance, method, is_adaptation, uses_paper_encoding, best_known, plan.key, plan.digest, solver, parameters,
     seed, time_limit, max_evaluations, status, makespan, runtime, cpu_time, evaluations, error, versions, trace,
-    products, factories, stages
+    products, factories, stages, {objective} AS objective, {value} AS value
 FROM plan JOIN runs USING (key) JOIN instances ON instances.digest = plan.digest ORDER BY position
 """
 _COUNT_OUTSIDE_PLAN = "SELECT COUNT(*) FROM runs WHERE key NOT IN (SELECT key FROM plan)"
 _KNOWLEDGE = """
-SELECT digest, MAX(lower_bound), MIN(makespan), MIN(best_decodable) FROM (
-    SELECT digest, lower_bound, makespan, best_decodable FROM instance_references
-    UNION ALL SELECT digest, lower_bound, makespan, NULL FROM runs)
+SELECT digest, MAX(lower_bound), MIN(reached), MIN(best_decodable) FROM (
+    SELECT digest, lower_bound, {value} AS reached, best_decodable FROM instance_references
+    UNION ALL SELECT digest, lower_bound, {value}, NULL FROM runs)
 GROUP BY digest
 """
 
@@ -43,12 +43,12 @@ class _Knowledge(NamedTuple):
     """All that the store knows of an instance, from any run or reference."""
 
     lower_bound: Time | None
-    makespan: Time | None
+    value: Time | None
     best_decodable: Time | None
 
     def reference(self, best_known: Time | None) -> tuple[Time | None, str | None]:
-        if self.lower_bound is not None and self.lower_bound == self.makespan:
-            return self.makespan, "optimum"
+        if self.lower_bound is not None and self.lower_bound == self.value:
+            return self.value, "optimum"
         if best_known is not None:
             return best_known, "best known"
         return self.lower_bound, None if self.lower_bound is None else "bound"
@@ -82,8 +82,8 @@ class Study(Sequence[Row]):
     def __init__(self, folder: PathLike) -> None:
         self.folder = Path(folder)
         with open_store(self.folder) as store:
-            runs = store.query(_RUNS)
-            known = {digest: _Knowledge(*facts) for digest, *facts in store.query(_KNOWLEDGE)}
+            runs = store.query_values(_RUNS)
+            known = {digest: _Knowledge(*facts) for digest, *facts in store.query_values(_KNOWLEDGE)}
             self.planned: int = store.query("SELECT COUNT(*) FROM plan")[0][0]
             self.outside_plan: int = store.query(_COUNT_OUTSIDE_PLAN)[0][0]
         self._traces = {run["key"]: run["trace"] for run in runs}
@@ -162,7 +162,7 @@ class Study(Sequence[Row]):
 
 
 def _row(run: Row, label: str, known: _Knowledge) -> Row:
-    if known.lower_bound is not None and known.makespan is not None and known.lower_bound > known.makespan:
+    if known.lower_bound is not None and known.value is not None and known.lower_bound > known.value:
         run["error"] = f"Solver fault: the bound {known.lower_bound} is above a checked schedule. {run['error'] or ''}"
         known = known._replace(lower_bound=None)
     reference, kind = known.reference(run["best_known"])
@@ -173,9 +173,9 @@ def _row(run: Row, label: str, known: _Knowledge) -> Row:
         "is_adaptation": bool(run["is_adaptation"]),
         "reference": reference,
         "reference_kind": kind,
-        "gap": relative_gap(run["makespan"], reference),
+        "gap": relative_gap(run["value"], reference),
         "encoding_gap": relative_gap(best_decodable, reference) if kind == "optimum" else None,
-        "search_gap": relative_gap(run["makespan"], best_decodable),
+        "search_gap": relative_gap(run["value"], best_decodable),
         "lower_bound": known.lower_bound,
         "best_decodable": known.best_decodable,
     }

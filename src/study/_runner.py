@@ -32,6 +32,7 @@ def run_study(
     methods: MethodLike | Iterable[MethodLike],
     *,
     out: PathLike,
+    objective: str | None = None,
     runs: int = 1,
     time_limit: float | str | None = None,
     max_evaluations: int | None = None,
@@ -55,11 +56,13 @@ def run_study(
     ----------
     instances : Instance or str or os.PathLike, or an iterable of these
         Instances, files, folders, `"example"`, `"paper"` for the paper's 112 sizes, or a grid of products, factories
-        and stages such as `"grid:20,40x2,3x4"`.
+        and stages such as `"grid:20,40x2,3x4"`. The last two take options, as in `"paper:related:seeds=2:rules=all"`.
     methods : Method or str or callable, or an iterable of these
         The methods to compare. A name or a function stands for a `Method` with default parameters.
     out : str or os.PathLike
         The study's folder. It is created if it does not exist.
+    objective : {"makespan", "tardiness", "completion"}, optional
+        What to minimise on every instance. The default is each instance's own objective.
     runs : int, default 1
         The number of seeds for each method and instance.
     time_limit : float or str, optional
@@ -76,7 +79,8 @@ def run_study(
     reference_time : float, default 5
         The seconds spent on each instance to prove its optimum or to bound it. With 0, this step is skipped.
     best_known : mapping of str to float, or str or os.PathLike, optional
-        The best known makespans by instance name, or a CSV file with the columns `instance` and `best_known`.
+        The best known values of the objective by instance name, or a CSV file with the columns `instance` and
+        `best_known`.
     timeout : float, optional
         The seconds after which a run counts as hung. The default is twice its time limit plus 10, or an hour if it
         has no time limit.
@@ -97,7 +101,7 @@ def run_study(
     Raises
     ------
     InputError
-        If an argument or an instance is not valid.
+        If an argument or an instance is not valid, or a built-in method cannot take one of an instance's rules.
     SolverError
         If the cluster is lost. The runs that had finished are stored.
     """
@@ -108,7 +112,7 @@ def run_study(
     chosen = [_require_picklable(method) for method in as_methods(methods)]
     if not scheduler and (reference_time or any(isinstance(method.solver, str) for method in chosen)):
         require_jit()  # Otherwise every run would be stored as failed.
-    entries = label_instances(load_instances(instances, format, encoding))
+    entries = label_instances(load_instances(instances, format, encoding, objective))
     plan = plan_runs(entries, chosen, range(first_seed, first_seed + runs), time_limit, max_evaluations)
     known = best_known_values(best_known, [entry.label for entry in entries], encoding)
     with (

@@ -3,13 +3,14 @@
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from itertools import combinations
-from statistics import fmean
+from statistics import fmean, mean
 from typing import NamedTuple
 
-from ..problem._result import relative_gap
+from ..problem._objective import objective_label
 from ._results import Row
 
-STATISTICS: dict[str, Callable[[list[float]], float]] = {"MIN": min, "MAX": max, "AVG": fmean}
+# `mean` is exact, so that equal runs have their own value as the mean, and tie.
+STATISTICS: dict[str, Callable[[list[float]], float]] = {"MIN": min, "MAX": max, "AVG": mean}
 
 
 class PairedTest(NamedTuple):
@@ -32,27 +33,38 @@ def mean_or_none(values: Iterable[float | None]) -> float | None:
 
 
 class Comparison:
-    """Methods are compared only on the `common` instances, where each of them that ever succeeded has a makespan."""
+    """Methods are compared only on the `common` instances, where each of them that ever succeeded has a value.
+
+    A deviation is a percentage of the best value (RPD). That is meaningless if the best can be 0, so then it is a
+    percentage of the distance from the best run to the worst (RDI).
+    """
 
     def __init__(self, rows: Sequence[Row]) -> None:
         self.runs: dict[str, list[Row]] = defaultdict(list)
-        self.makespans: dict[str, dict[str, list[float]]] = {}
+        self.values: dict[str, dict[str, list[float]]] = {}
         for row in rows:
             self.runs[shown_name(row)].append(row)
-            by_method = self.makespans.setdefault(row["instance"], {})
-            if row["makespan"] is not None:
-                by_method.setdefault(shown_name(row), []).append(row["makespan"])
-        self.methods = [method for method in self.runs if any(method in own for own in self.makespans.values())]
-        self.common = [instance for instance, own in self.makespans.items() if own and len(own) == len(self.methods)]
-        self.best = {instance: min(map(min, own.values())) for instance, own in self.makespans.items() if own}
+            by_method = self.values.setdefault(row["instance"], {})
+            if row["value"] is not None:
+                by_method.setdefault(shown_name(row), []).append(row["value"])
+        self.methods = [method for method in self.runs if any(method in own for own in self.values.values())]
+        self.common = [instance for instance, own in self.values.items() if own and len(own) == len(self.methods)]
+        self.best = {instance: min(map(min, own.values())) for instance, own in self.values.items() if own}
+        self.worst = {instance: max(map(max, own.values())) for instance, own in self.values.items() if own}
+        objectives = {row["objective"] for row in rows}
+        self.value_name = objective_label(*objectives) if len(objectives) == 1 else "value"
+        has_zero = any(best == 0 < self.worst[instance] for instance, best in self.best.items())
+        self.measure = "RDI" if has_zero or "tardiness" in objectives else "RPD"
 
     def value(self, statistic: str, instance: str, method: str) -> float | None:
-        makespans = self.makespans[instance].get(method)
-        return STATISTICS[statistic](makespans) if makespans else None
+        values = self.values[instance].get(method)
+        return STATISTICS[statistic](values) if values else None
 
-    def deviation(self, makespan: float | None, instance: str) -> float:
-        """Relative percentage deviation from the best makespan of any run on the instance."""
-        return 100 * (relative_gap(makespan, self.best[instance] or None) or 0.0)
+    def deviation(self, value: float | None, instance: str) -> float:
+        """From the best value of any run on the instance, in percent."""
+        best = self.best[instance]
+        scale = best if self.measure == "RPD" else self.worst[instance] - best
+        return 100 * (value - best) / scale if scale and value is not None else 0.0
 
     def deviations(self, statistic: str, method: str) -> list[float]:
         return [self.deviation(self.value(statistic, instance, method), instance) for instance in self.common]

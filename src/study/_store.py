@@ -1,6 +1,7 @@
 """The study's SQLite file. Every outcome is committed as it arrives, and none is ever deleted.
 
 `plan` lists the runs of the study as it was last started. Runs of earlier plans stay in `runs`, ready for reuse.
+A store has version 1, which release 0.1.0 can use, until it is given an instance that needs version 2.
 """
 
 import json
@@ -15,6 +16,7 @@ from ..formats._json import dump_instance
 from ..formats._output import make_folder
 from ..formats._version import STUDY_STORE_VERSION, require_known_version
 from ..problem._errors import InputError
+from ..problem._in_force import needs_version_2
 from ..problem._times import Time
 from ..solver._methods import method_row
 from ._method import full_parameters
@@ -39,9 +41,20 @@ CREATE TABLE IF NOT EXISTS plan (
     position INTEGER PRIMARY KEY, key TEXT, digest TEXT, instance TEXT, method TEXT,
     is_adaptation, uses_paper_encoding, best_known);
 PRAGMA application_id = {_APPLICATION_ID};
-PRAGMA user_version = {STUDY_STORE_VERSION};
+PRAGMA user_version = 1;
 COMMIT;
 """
+# NULL in these columns stands for the makespan, so rows of version 1 need no change.
+_TO_VERSION_2 = (
+    "ALTER TABLE instances ADD COLUMN objective TEXT",
+    "ALTER TABLE runs ADD COLUMN value",
+    "ALTER TABLE instance_references ADD COLUMN value",
+    "PRAGMA user_version = 2",
+)
+_EXPRESSIONS = {
+    1: {"objective": "'makespan'", "value": "makespan"},
+    2: {"objective": "COALESCE(objective, 'makespan')", "value": "COALESCE(value, makespan)"},
+}
 
 
 @contextmanager
@@ -66,19 +79,33 @@ class Store:
         if self.query("PRAGMA application_id")[0][0] != _APPLICATION_ID:
             raise InputError("this database is not a dahfsp study", str(path))
         try:
-            require_known_version(self.query("PRAGMA user_version")[0][0], STUDY_STORE_VERSION)
+            require_known_version(self._version(), STUDY_STORE_VERSION)
         except InputError as error:
             raise InputError(error.faults, str(path)) from None
+
+    def _version(self) -> int:
+        """Asked each time, because another process may migrate the store."""
+        return int(self.query("PRAGMA user_version")[0][0])
 
     def query(self, sql: str, *values: object) -> list[Any]:
         return self._connection.execute(sql, values).fetchall()
 
+    def query_values(self, sql: str, *values: object) -> list[Any]:
+        """A query in which {objective} and {value} stand for those columns, whatever the store's version."""
+        return self.query(sql.format_map(_EXPRESSIONS[self._version()]), *values)
+
     def set_plan(self, entries: list[Entry], runs: list[PlannedRun], best_known: Mapping[str, Time]) -> None:
         stored = {row["digest"] for row in self.query("SELECT digest FROM instances")}
         with self._connection:
+            self._connection.execute("BEGIN IMMEDIATE")  # So that a migration is whole, and is made once.
+            if self._version() == 1 and any(needs_version_2(entry.instance) for entry in entries):
+                for statement in _TO_VERSION_2:
+                    self._connection.execute(statement)
             for _, digest, instance in (entry for entry in entries if entry.digest not in stored):
                 sizes = len(instance.products), len(instance.factories), len(instance.stages)
-                self._put("instances", digest, *sizes, zlib.compress(dump_instance(instance).encode(), 1))
+                content = zlib.compress(dump_instance(instance).encode(), 1)
+                objective = None if instance.objective == "makespan" else instance.objective
+                self._put("instances", digest, *sizes, content, objective)
             self._connection.execute("DELETE FROM plan")
             for position, (key, entry, method, *_) in enumerate(runs):
                 is_adaptation = isinstance(method.solver, str) and method_row(method.solver).is_adaptation
@@ -98,8 +125,10 @@ class Store:
 
     def referenced_digests(self, seconds: float) -> set[str]:
         """The instances for which a search of this length could add nothing."""
-        enough = "lower_bound IS NOT NULL AND (seconds >= ? OR (lower_bound = makespan AND best_decodable IS NOT NULL))"
-        return {row["digest"] for row in self.query(f"SELECT digest FROM instance_references WHERE {enough}", seconds)}
+        enough = "seconds >= ? OR (lower_bound = {value} AND (best_decodable IS NOT NULL OR {objective} != 'makespan'))"
+        tables = "instance_references JOIN instances USING (digest)"
+        found = self.query_values(f"SELECT digest FROM {tables} WHERE lower_bound IS NOT NULL AND ({enough})", seconds)
+        return {row["digest"] for row in found}
 
     def add_run(self, run: PlannedRun, outcome: RunOutcome) -> None:
         solver = stored_name(run.method.solver) if isinstance(run.method.solver, str) else None
@@ -114,4 +143,7 @@ class Store:
             self._put("instance_references", digest, seconds, *outcome)
 
     def _put(self, table: str, *values: object) -> None:
+        """The last value of an instance, a run or a reference has a column only from version 2."""
+        if table != "plan" and self._version() == 1:
+            values = values[:-1]
         self._connection.execute(f"INSERT OR REPLACE INTO {table} VALUES ({', '.join('?' * len(values))})", values)

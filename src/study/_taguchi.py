@@ -54,9 +54,9 @@ def main_effects(rows: Sequence[Row]) -> list[Effect]:
     design = _design()
     minima: dict[str, dict[int, float]] = defaultdict(dict)
     for row in rows:
-        if row["solver"] == "csfla" and row["makespan"] and (setting := json.loads(row["parameters"])) in design:
+        if row["solver"] == "csfla" and row["value"] and (setting := json.loads(row["parameters"])) in design:
             own, trial = minima[row["instance"]], design.index(setting)
-            own[trial] = min(row["makespan"], own.get(trial, math.inf))
+            own[trial] = min(row["value"], own.get(trial, math.inf))
     complete = [own for own in minima.values() if len(own) == len(design)]
     effects = []
     for name, level in ((name, level) for name, levels in LEVELS.items() for level in levels) if complete else ():

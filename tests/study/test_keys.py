@@ -2,7 +2,7 @@
 
 import json
 import shutil
-from dataclasses import dataclass, make_dataclass, replace
+from dataclasses import dataclass, fields, make_dataclass, replace
 
 import pytest
 
@@ -72,3 +72,33 @@ def test_a_released_parameter_counts_even_at_its_default(monkeypatch):
     change_default(monkeypatch, "csfla", "searches", 40)
     assert method_digest(Method("csfla")) != released
     assert method_digest(Method("csfla", {"searches": 50})) == released
+
+
+def test_every_rule_changes_the_digest():
+    """Each field is tried, so that one which is added later must be added here, and to the key."""
+    clock, factory = dahfsp.Clock("2027-01-04", "hours"), INSTANCE.factories[0].name
+    first, *others = INSTANCE.products
+    setup, pause = dahfsp.Setup(1, "*", "*", 5), dahfsp.Break(10, 20, step=1)
+    families = ["a"] * len(first.components)
+    of_product = {"release": 1, "due": 0, "weight": 0, "quantity": 2, "family": "a", "component_families": families}
+    of_setup = {"step": "assembly", "from_family": None, "to_family": first.name, "time": 6, "factory": factory}
+    of_break = {"start": 11, "end": 21, "every": 50, "factory": factory, "step": "transport", "machine": 1}
+    changes = [
+        {},
+        *({"objective": objective} for objective in ("tardiness", "completion")),
+        *({"clock": own} for own in (clock, replace(clock, unit="days"), replace(clock, start="2027-01-05"))),
+        *({"products": [replace(first, **{name: own}), *others]} for name, own in of_product.items()),
+        *({"setups": [replace(setup, **dict(own))]} for own in [(), *zip(of_setup.items())]),
+        *({"breaks": [replace(pause, **dict(own))]} for own in [(), *zip(of_break.items())]),
+    ]
+    assert len({instance_digest(replace(INSTANCE, **change)) for change in changes}) == len(changes)
+    assert (set(of_setup), set(of_break)) == (set(vars(setup)), set(vars(pause)))
+    assert {field.name for field in fields(first)} == {"name", "factories", "components", *of_product}
+    hashed = {"factories", "stages", *(name for change in changes for name in change)}
+    assert {field.name for field in fields(INSTANCE)} == {"name", *hashed}
+
+
+def test_the_order_of_rule_rows_is_not_in_the_digest():
+    instance = dahfsp.generate(6, 2, 2, rules="all")
+    reordered = replace(instance, setups=instance.setups[::-1], breaks=instance.breaks[::-1])
+    assert instance_digest(reordered) == instance_digest(instance)

@@ -10,8 +10,18 @@ from dahfsp.study._statistics import Comparison, holm
 from dahfsp.study._taguchi import LEVELS, main_effects
 
 
-def row(instance, method, makespan, **more):
-    return {"instance": instance, "method": method, "makespan": makespan, "is_adaptation": method == "hvns", **more}
+def row(instance, method, value, objective="makespan", **more):
+    named = {"instance": instance, "method": method, "value": value, "objective": objective}
+    return named | {"is_adaptation": method == "hvns", **more}
+
+
+@pytest.mark.parametrize("objective", ["tardiness", "makespan"])
+def test_a_best_value_of_zero_is_not_a_tie(objective):
+    values = {"a": (0, 10, 40), "b": (0, 0, 0), "c": (5, 10, 25)}
+    rows = [row(name, m, v, objective) for name, own in values.items() for m, v in zip("zyx", own, strict=True)]
+    comparison = Comparison(rows)
+    assert (comparison.measure, comparison.ranking()) == ("RDI", ["z", "y", "x"])
+    assert [comparison.deviations("AVG", method) for method in "zyx"] == [[0, 0, 0], [25, 0, 25], [100, 0, 100]]
 
 
 def test_methods_are_compared_on_common_instances():

@@ -206,6 +206,6 @@ def test_a_store_of_version_1_opens_and_a_newer_one_is_refused(tmp_path):
     resumed = dahfsp.run_study("example", "csfla", out=tmp_path, runs=2, max_evaluations=20_000, **QUIET)
     assert list(resumed) == list(study)
     with closing(sqlite3.connect(path)) as store:
-        store.execute("PRAGMA user_version = 2")
-    with pytest.raises(dahfsp.InputError, match="version 2 is newer"):
+        store.execute("PRAGMA user_version = 3")
+    with pytest.raises(dahfsp.InputError, match="version 3 is newer"):
         dahfsp.Study(tmp_path)
