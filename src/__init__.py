@@ -10,6 +10,7 @@ from ._release import RELEASE as _RELEASE
 
 if _typing.TYPE_CHECKING:
     from .formats._files import read_instance as read_instance
+    from .formats._files import read_plan as read_plan
     from .formats._files import read_schedule as read_schedule
     from .formats._files import write_instance as write_instance
     from .formats._files import write_schedule as write_schedule
@@ -61,7 +62,7 @@ if _typing.TYPE_CHECKING:
 __version__ = _RELEASE
 
 _NAMES_BY_MODULE = {
-    "formats._files": ["read_instance", "read_schedule", "write_instance", "write_schedule"],
+    "formats._files": ["read_instance", "read_plan", "read_schedule", "write_instance", "write_schedule"],
     "heuristics.paper._decoder": ["decode"],
     "heuristics.paper._evaluator": ["Evaluator"],
     "problem._errors": ["DahfspError", "InputError", "SolverError", "TooLargeError"],

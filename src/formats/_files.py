@@ -6,13 +6,13 @@ from ..problem._errors import InputError
 from ..problem._instance import Instance, require_instance
 from ..problem._schedule import Schedule
 from . import _csv, _json, _json_syntax, _schedule_table
-from ._checksum import CHECKSUM
+from ._dispatch_rows import Handout
 from ._folder import read_folder, write_folder
 from ._input import MAX_INSTANCE_BYTES, MAX_SCHEDULE_BYTES, read_text, reading, require_size
 from ._layouts import LAYOUTS, parse_layout
 from ._output import PathLike, require_writable
 from ._overwrite import write_data, write_output
-from ._version import DISPATCH_LIST_VERSION
+from ._plan import completed_plan
 
 WORKBOOK_SUFFIXES = (".xlsx", ".xlsm")
 _OTHER_SPREADSHEETS = (".xls", ".xlsb", ".ods", ".numbers")
@@ -118,27 +118,66 @@ def read_schedule(path: PathLike, instance: Instance | None = None, *, encoding:
     Returns
     -------
     Schedule
-        The schedule. From a dispatch list only the operations are read, so it has no lower bound.
+        The schedule. From a dispatch list only the operations and the objective are read, so it has no lower bound.
 
     Raises
     ------
     InputError
         If the file cannot be read or is not well formed.
     """
-    file = Path(path)
     with reading(path):
-        if _suffix(file) in WORKBOOK_SUFFIXES:
-            from ._workbook import open_workbook
+        if _is_dispatch_list(Path(path)):
+            return _read_dispatch_list(Path(path), _needed(instance), encoding, is_plan=False)
+        objective = instance.objective if isinstance(instance, Instance) else "makespan"
+        return _json.parse_schedule(read_text(Path(path), MAX_SCHEDULE_BYTES, encoding), objective)
 
-            with open_workbook(file, MAX_SCHEDULE_BYTES, DISPATCH_LIST_VERSION) as book:
-                table = book.table("schedule", _schedule_table.KEYS, or_first=True)
-                book.warn_of_other_sheets("summary")
-        elif _suffix(file) in (".csv", ".tsv", ".txt"):
-            table = _csv.read_table(file, _schedule_table.KEYS, MAX_SCHEDULE_BYTES, encoding)
-        else:
-            objective = instance.objective if isinstance(instance, Instance) else "makespan"
-            return _json.parse_schedule(read_text(file, MAX_SCHEDULE_BYTES, encoding), objective)
-        return _schedule_table.parse_dispatch(table, _needed(instance))
+
+def read_plan(path: PathLike, instance: Instance, *, encoding: str | None = None) -> Schedule:
+    """Read a plan for `solve(repair=True)`. It may have been edited, or its instance may have changed since.
+
+    Unlike `read_schedule`, this accepts products that no longer exist, and rows that lack their factory or one of their
+    times. A missing time, or an end before its start, is worked out from the operation's duration. A row with no time
+    at all, or whose component or stage no longer exists, is left out with a warning. If the plan was written with a
+    clock, its dates are kept: times count from the start of the instance's clock, and are negative before it.
+
+    Parameters
+    ----------
+    path : str or os.PathLike
+        A JSON file, or a dispatch list as .csv or .xlsx.
+    instance : Instance
+        The instance as it is now.
+    encoding : str, optional
+        The code page of text files that are not Unicode, such as `cp1251`.
+
+    Returns
+    -------
+    Schedule
+        The operations, with none of the file's claims. The schedule need not be feasible or complete.
+
+    Raises
+    ------
+    InputError
+        If the file cannot be read, or a cell holds something that has no meaning there.
+    """
+    require_instance(instance)
+    with reading(path):
+        if _is_dispatch_list(Path(path)):
+            return _read_dispatch_list(Path(path), instance, encoding, is_plan=True)
+        rows, clock = _json.parse_plan(read_text(Path(path), MAX_SCHEDULE_BYTES, encoding))
+        return completed_plan(instance, rows, clock)
+
+
+def _is_dispatch_list(file: Path) -> bool:
+    return _suffix(file) in (*WORKBOOK_SUFFIXES, ".csv", ".tsv", ".txt")
+
+
+def _read_dispatch_list(file: Path, instance: Instance, encoding: str | None, is_plan: bool) -> Schedule:
+    if _suffix(file) in WORKBOOK_SUFFIXES:
+        from ._dispatch_workbook import read_dispatch_workbook
+
+        return read_dispatch_workbook(file, instance, is_plan)
+    table = _csv.read_table(file, _schedule_table.KEYS, MAX_SCHEDULE_BYTES, encoding)
+    return _schedule_table.parse_dispatch(table, instance, is_plan=is_plan)
 
 
 def write_schedule(schedule: Schedule, path: PathLike, instance: Instance | None = None) -> None:
@@ -151,9 +190,10 @@ def write_schedule(schedule: Schedule, path: PathLike, instance: Instance | None
     schedule : Schedule
         The schedule to write.
     path : str or os.PathLike
-        A .json file, or a .csv or .xlsx file for a dispatch list.
+        A .json file, or a .csv or .xlsx file for a dispatch list. A workbook also has a sheet of orders.
     instance : Instance, optional
-        The schedule's instance. A dispatch list needs it, for the names of stages and components.
+        The schedule's instance. A dispatch list needs it, for the names of stages and components. A JSON file takes
+        its clock from it, so that the plan keeps its dates if the clock is moved later.
 
     Raises
     ------
@@ -163,24 +203,24 @@ def write_schedule(schedule: Schedule, path: PathLike, instance: Instance | None
     require_schedule_target(path)
     if not isinstance(schedule, Schedule):
         raise InputError(f"expected a Schedule, not a {type(schedule).__name__}")
+    if instance is not None:
+        require_instance(instance)
     suffix = Path(path).suffix.lower()
     if suffix == ".json":
-        content = _json.dump_schedule(schedule).encode()
+        content = _json.dump_schedule(schedule, instance).encode()
     elif suffix == ".csv":
-        header, *rows = _schedule_table.dispatch_rows(_needed(instance), schedule)
-        content = _csv.dump([[*header, CHECKSUM], *([*row, None] for row in rows)])
+        content = _csv.dump(Handout(_needed(instance), schedule).csv_rows())
     else:
-        from . import _workbook
+        from ._handout_workbook import dump_handout
 
-        dispatch = _schedule_table.dispatch_rows(_needed(instance), schedule)
-        sheets = {"schedule": dispatch, "summary": _schedule_table.summary_rows(schedule)}
-        content = _workbook.dump(sheets, schedule.instance, DISPATCH_LIST_VERSION)
+        content = dump_handout(Handout(_needed(instance), schedule))
     write_output(path, content)
 
 
 def _needed(instance: Instance | None) -> Instance:
     if instance is None:
         raise InputError("a dispatch list is in the names of stages and components, so pass the instance too")
+    require_instance(instance)
     return instance
 
 

@@ -9,6 +9,7 @@ from ..problem._instance import Instance, Product
 from ..problem._rules import SINGLE_MACHINE_STEPS, Break, Clock, Setup
 from ._cells import trim
 from ._json_reader import JsonReader, as_name, as_number, as_word, each
+from ._shown import precision_of
 
 _PRODUCT_DEFAULTS = {"release": 0, "due": None, "weight": 1, "quantity": 1, "family": None}
 PRODUCT_KEYS = (*_PRODUCT_DEFAULTS, "component_families")
@@ -98,12 +99,8 @@ class RuleReader(JsonReader):
         return self._stages.index(step) + 1 if step in self._stages else step
 
 
-def head_entries(instance: Instance) -> dict[str, Any]:
-    head: dict[str, Any] = {"objective": instance.objective}
-    if clock := instance.clock:
-        precision = "auto" if clock.start.second or clock.start.microsecond else "minutes"
-        head["clock"] = {"start": clock.start.isoformat(timespec=precision), "unit": clock.unit}
-    return head
+def clock_entry(clock: Clock) -> dict[str, str]:
+    return {"start": clock.start.isoformat(timespec=precision_of([clock.start])), "unit": clock.unit}
 
 
 def product_entries(product: Product) -> dict[str, Any]:

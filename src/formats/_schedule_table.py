@@ -1,124 +1,175 @@
-"""A schedule as a dispatch list: machine after machine, in the user's names. Planners may edit it."""
+"""Reading a dispatch list, which planners may have edited."""
 
-from collections.abc import Collection, Sequence
-from typing import Any
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from datetime import datetime
+from typing import Any, cast
 
 from ..problem._errors import InputError
 from ..problem._instance import Instance
+from ..problem._objective import OBJECTIVES, Objective, objective_fault
 from ..problem._schedule import STEPS, Operation, Schedule
-from ..verify._checker import check
-from ._cells import Unreadable, Verbatim, cell_text, fold
+from ._cells import Unreadable, cell_text, fold
 from ._checksum import CHECKSUM
+from ._dates import NeedsOneFix, is_date
 from ._input import listed, warn
-from ._numbers import NumberReader
-from ._table import Cells, Table, cell_at, is_blank
+from ._moments import TimeReader
+from ._numbers import NumberReader, is_number
+from ._plan import completed_plan
+from ._table import Table, cell_at, is_blank
 from ._version import DISPATCH_LIST_VERSION, require_known_version
+from ._worked_out import schedule_of
 
 KEYS = ("factory", "step", "stage", "machine", "product", "component", "start", "end")
-_VERSION_COLUMN = "format_version"
+VERSION_COLUMN = "format_version"
+SUMMARY_HEADINGS = ("as solved", "value")
+_FOR_DISPLAY = ("quantity", "setup", "value", CHECKSUM)
+_SPREADSHEET_DAY_0 = datetime(1899, 12, 30)
+Row = dict[str, object]
 
 
-def dispatch_rows(instance: Instance, schedule: Schedule) -> list[Cells]:
-    if foreign := [
-        violation.message for violation in check(instance, schedule).violations if violation.kind == "unknown"
-    ]:
-        raise InputError(foreign)
-    components = {product.name: product.components for product in instance.products}
-    factory_rank = {factory.name: rank for rank, factory in enumerate(instance.factories)}
+def parse_dispatch(table: Table, instance: Instance, objective: object = None, is_plan: bool = False) -> Schedule:
+    """Only the operations and the objective are read. An edit would make the solver's claims about them stale.
 
-    def place(op: Operation) -> tuple[object, ...]:
-        return (
-            factory_rank.get(op.factory, -1),
-            STEPS.index(op.step),
-            op.stage,
-            op.machine is None,
-            op.machine,
-            op.start,
+    `objective` is the cell of a workbook's summary. With `is_plan`, the list need not fit the instance.
+    """
+    version, named = table.optional_column(fold(VERSION_COLUMN)), table.optional_column("objective")
+    versions = {require_known_version(cell, DISPATCH_LIST_VERSION) for cell in _filled(table, version)}
+    table.use_only(*(c for c in (version, named, *map(table.optional_column, _FOR_DISPLAY)) if c is not None))
+    reader = _RowReader(table, instance, is_plan)
+    operations = reader.operations()
+    if is_plan:
+        return completed_plan(instance, operations)
+    words = {fold(cell_text(cell)) for cell in (objective, *_filled(table, named)) if not is_blank(cell)}
+    return schedule_of(instance, operations, _objective(words, max(versions, default=1)) or instance.objective)
+
+
+def _filled(table: Table, column: int | None) -> set[object]:
+    cells = set(table.cells_in([] if column is None else [column]))
+    return {cell for cell in cells if not is_blank(cell) and not isinstance(cell, Unreadable)}
+
+
+def _objective(words: set[str], version: int) -> Objective | None:
+    if len(words) <= 1 and words <= set(OBJECTIVES):
+        return cast(Objective | None, min(words, default=None))
+    fault = next(filter(None, map(objective_fault, sorted(words))), "the rows name more than one objective")
+    if version > 1:
+        raise InputError(fault)
+    warn(f"the objective is not used in this list of version 1, because {fault}")
+    return None
+
+
+class _Names:
+    """Finds a name in spite of its letter case and its spaces, if only one fits."""
+
+    def __init__(self, names: Sequence[str]) -> None:
+        self.numbers = {name: number for number, name in enumerate(names, 1)}
+        folded = Counter(map(fold, names))
+        self._spellings = {fold(name): name for name in names if folded[fold(name)] == 1}
+
+    def respelt(self, cell: object) -> str:
+        name = cell_text(cell)
+        for spelling in (name, name.replace("\xa0", " ")):  # Pasted text often has no-break spaces.
+            if spelling in self.numbers:
+                return spelling
+        return self._spellings.get(fold(name), name)
+
+
+class _RowReader:
+    """In a plan, an empty time is None, and a stage or component that the instance lacks has a number past its last."""
+
+    def __init__(self, table: Table, instance: Instance, is_plan: bool) -> None:
+        self._table, self._instance, self._is_plan = table, instance, is_plan
+        self._moments = list(table.cells_in(map(table.column, ("start", "end"))))
+        self._numbers = NumberReader(self._moments, table.decimal_point_is_usual)
+        # A plan is retimed anyway, so a time that is finer than the new unit allows does no harm there.
+        self._times = TimeReader(instance.clock, self._moments, self._numbers, round_up=is_plan or None)
+        self._factories = _Names([factory.name for factory in instance.factories])
+        self._products = _Names([product.name for product in instance.products])
+        self._stages = _Names(instance.stages)
+        self._components = defaultdict(lambda: _Names(()), {p.name: _Names(p.components) for p in instance.products})
+
+    def operations(self) -> list[Operation]:
+        table, operations, overfilled = self._table, [], []
+        faults: dict[object, list[str]] = defaultdict(list)  # by cause
+        for number, cells in table.rows:
+            row = {key: cell_at(cells, table.column(key)) for key in KEYS}
+            try:
+                operations.append(self._operation(row))
+            except ValueError as error:
+                fault = f"{table.place(number)}, product {cell_text(row['product'])!r}: {error}"
+                faults[getattr(error, "cause", number)].append(fault)
+                continue
+            if operations[-1].step != "fabrication" and _names_a_place(row):
+                overfilled.append(str(number))
+        if faults or table.faults:
+            raise InputError([*table.faults, *(_once(*alike) for alike in faults.values())])
+        if overfilled:
+            rows = listed("row", overfilled)
+            warn(f"in {table.label}, {rows} transport or assembly, whose stage, machine and component are not used")
+        self._warn_of_day_numbers()
+        return operations
+
+    def _operation(self, row: Row) -> Operation:
+        product, factory = self._products.respelt(row["product"]), self._factories.respelt(row["factory"])
+        step = next((step for step in STEPS if step == fold(cell_text(row["step"]))), None)
+        if step is None:
+            raise ValueError(f"the step must be one of {', '.join(STEPS)}, not {cell_text(row['step'])!r}")
+        if not product:
+            raise NeedsOneFix("the product is empty", "no product")
+        if product not in self._products.numbers and not self._is_plan:
+            raise NeedsOneFix("the instance has no such product", f"product {product}")
+        operation = Operation(product, factory, step, self._time(row, "start"), self._time(row, "end"))
+        if step != "fabrication":
+            return operation
+        return operation._replace(
+            component=self._position(row, "component", self._components[product]),
+            stage=self._position(row, "stage", self._stages),
+            machine=None if is_blank(row["machine"]) else self._number(row, "machine"),
         )
 
-    def row(op: Operation) -> Cells:
-        stage = instance.stages[op.stage - 1] if op.stage else None
-        component = components[op.product][op.component - 1] if op.component else None
-        cells = op.factory, Verbatim(op.step), stage, op.machine, op.product, component, op.start, op.end
-        return *cells, DISPATCH_LIST_VERSION
-
-    return [[Verbatim(key) for key in (*KEYS, _VERSION_COLUMN)], *map(row, sorted(schedule.operations, key=place))]
-
-
-def summary_rows(schedule: Schedule) -> list[Cells]:
-    fields = ("instance", "makespan", "lower_bound", "status", "method", "runtime")
-    return [
-        [Verbatim("as solved"), Verbatim("value")],
-        *([Verbatim(field), getattr(schedule, field)] for field in fields),
-    ]
-
-
-def parse_dispatch(table: Table, instance: Instance) -> Schedule:
-    """Only the operations are read. An edit would make the solver's claims about them stale."""
-    if (column := table.optional_column(fold(_VERSION_COLUMN))) is not None:
-        for version in set(table.cells_in([column])):
-            if not is_blank(version) and not isinstance(version, Unreadable):
-                require_known_version(version, DISPATCH_LIST_VERSION)
-    table.use_only(*(c for c in (column, table.optional_column(CHECKSUM)) if c is not None))
-    numbers = NumberReader(table.cells_in(map(table.column, ("start", "end"))), table.decimal_point_is_usual)
-    components = {product.name: product.components for product in instance.products}
-    factories = {factory.name for factory in instance.factories}
-    operations, faults, overfilled = [], list(table.faults), []
-    for number, cells in table.rows:
-        row = {key: cell_at(cells, table.column(key)) for key in KEYS}
+    def _time(self, row: Row, key: str) -> Any:
+        cell = row[key]
+        if is_blank(cell) and self._is_plan:
+            return None
+        if type(cell) is int or is_blank(cell) or is_number(cell) or not (self._instance.clock or is_date(cell)):
+            return self._number(row, key)
         try:
-            operations.append(_operation(row, factories, instance.stages, components, numbers))
+            return self._times.moment(cell)
         except ValueError as error:
-            faults.append(f"{table.place(number)}, product {cell_text(row['product'])!r}: {error}")
-            continue
-        if operations[-1].step != "fabrication" and _names_a_place(row):
-            overfilled.append(str(number))
-    if faults:
-        raise InputError(faults)
-    if overfilled:
-        rows = listed("row", overfilled)
-        warn(f"in {table.label}, {rows} transport or assembly, whose stage, machine and component are not used")
-    return Schedule(operations, instance=instance.name)
+            error.args = (f"the {key} {error}",)
+            raise
 
-
-def _names_a_place(row: dict[str, object]) -> bool:
-    """Machine 1 says nothing new, as a factory has one machine for transport and one for assembly."""
-    return not (is_blank(row["stage"]) and is_blank(row["component"]) and cell_text(row["machine"]) in ("", "1"))
-
-
-def _respelt(name: str, known: Collection[str]) -> str:
-    """Pasted text often has no-break spaces, which look like the plain ones in the instance's names."""
-    return plain if name not in known and (plain := name.replace("\xa0", " ")) in known else name
-
-
-def _operation(
-    row: dict[str, object],
-    factories: Collection[str],
-    stages: Sequence[str],
-    components: dict[str, Sequence[str]],
-    numbers: NumberReader,
-) -> Operation:
-    def number(key: str) -> Any:
+    def _number(self, row: Row, key: str) -> Any:
         try:
-            return numbers.read(row[key])
+            return self._numbers.read(row[key])
         except ValueError as error:
             raise ValueError(f"the {key} {'is empty' if is_blank(row[key]) else error}") from None
 
-    def position(key: str, names: Sequence[str]) -> int:
-        if (name := _respelt(cell_text(row[key]), names)) not in names:
-            raise ValueError(f"unknown {key} {name!r}" if name else f"the {key} is empty")
-        return names.index(name) + 1
+    def _position(self, row: Row, key: str, names: _Names) -> int:
+        if not (name := names.respelt(row[key])):
+            raise ValueError(f"the {key} is empty")
+        if name not in names.numbers and not self._is_plan:
+            raise NeedsOneFix(f"unknown {key} {name!r}", f"{key} {name}")
+        return names.numbers.setdefault(name, len(names.numbers) + 1)
 
-    product, factory = _respelt(cell_text(row["product"]), components), _respelt(cell_text(row["factory"]), factories)
-    step = next((step for step in STEPS if step == fold(cell_text(row["step"]))), None)
-    if step is None:
-        raise ValueError(f"the step must be one of {', '.join(STEPS)}, not {cell_text(row['step'])!r}")
-    if product not in components:
-        raise ValueError("the instance has no such product")
-    operation = Operation(product, factory, step, number("start"), number("end"))
-    if step != "fabrication":
-        return operation
-    machine = None if is_blank(row["machine"]) else number("machine")
-    return operation._replace(
-        component=position("component", components[product]), stage=position("stage", stages), machine=machine
-    )
+    def _warn_of_day_numbers(self) -> None:
+        """A date cell that loses its format shows a count of days, which is a valid time too."""
+        if (clock := self._instance.clock) is None:
+            return
+        day = (clock.start - _SPREADSHEET_DAY_0).days
+        numbers = [self._numbers.read(cell) for cell in self._moments if is_number(cell)]
+        if numbers and day - 366 <= min(numbers) and max(numbers) <= day + 366:
+            warn(
+                f"in {self._table.label}, {numbers[0]} is read as {clock.unit} from the start. If it is a date, give "
+                "its cell a date format"
+            )
+
+
+def _once(first: str, *others: str) -> str:
+    return first + f" (and the same in {len(others):,} more row{'s' * (len(others) > 1)})" * bool(others)
+
+
+def _names_a_place(row: Row) -> bool:
+    """Machine 1 says nothing new, as a factory has one machine for transport and one for assembly."""
+    return not (is_blank(row["stage"]) and is_blank(row["component"]) and cell_text(row["machine"]) in ("", "1"))
