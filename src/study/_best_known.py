@@ -1,9 +1,11 @@
-"""Best known makespans from elsewhere, by instance name."""
+"""Best known values from elsewhere, by instance name."""
 
 import logging
 import os
-from collections.abc import Collection, Mapping
+import re
+from collections.abc import Mapping, Sequence
 from pathlib import Path
+from typing import NamedTuple
 
 from ..formats._cells import cell_text, fold
 from ..formats._csv import read_table
@@ -12,31 +14,64 @@ from ..formats._numbers import NumberReader
 from ..formats._output import PathLike
 from ..formats._table import cell_at, is_blank
 from ..problem._errors import InputError
+from ..problem._objective import OBJECTIVES
 from ..problem._times import Time, as_time
+from ._plan import Entry
 
-_VALUE_COLUMNS = ("best_known", "optimum", "upper_bound", "reference", "makespan")
+_VALUE_COLUMNS = ("best_known", "optimum", "upper_bound", "reference", *OBJECTIVES, "best", "ub", "bks")
+# They may stand beside the values without a warning. A study uses no bound that it has not certified itself.
+_FOR_READERS = ("lower_bound", "lb", "times", "seed")
+_FILE_SUFFIX = re.compile(r"(\.(txt|dat|json))?(\.gz)?$", re.IGNORECASE)
+_DIGEST = re.compile(r"[0-9a-f]{8,64}")
+
+
+class _Claim(NamedTuple):
+    value: Time
+    digest: str = ""  # the start of the instance's digest, if the table gives it
+    objective: str = ""
+
+    def fits(self, entry: Entry) -> bool:
+        return entry.digest.startswith(self.digest) and self.objective in ("", entry.instance.objective)
 
 
 def best_known_values(
-    source: Mapping[str, float] | PathLike | None, names: Collection[str], encoding: str | None
+    source: Mapping[str, float] | PathLike | None, entries: Sequence[Entry], encoding: str | None
 ) -> dict[str, Time]:
+    """By the entries' labels."""
     if source is None:
         return {}
     if isinstance(source, Mapping):
-        values = {name: _value(f"instance {name!r}", value) for name, value in source.items()}
+        claims = {name: _Claim(_value(f"instance {name!r}", value)) for name, value in source.items()}
     elif not isinstance(source, str | os.PathLike):
         raise InputError(f"best known values are a dict or a CSV file's path, not a {type(source).__name__}")
     else:
         with reading(source):
-            values = _read(Path(source), encoding)
-    missing = [name for name in names if name not in values]
-    if len(missing) == len(names):
-        raise InputError(f"no best known value is for an instance of the study, such as {missing[0]!r}")
-    if missing:
+            claims = _read(Path(source), encoding)
+    claims = _without_suffixes(claims) | claims
+    listed = [entry for entry in entries if entry.label in claims]
+    values = {entry.label: claims[entry.label].value for entry in listed if claims[entry.label].fits(entry)}
+    if not listed:
+        raise InputError(f"no best known value is for an instance of the study, such as {entries[0].label!r}")
+    if misfits := [entry.label for entry in listed if entry.label not in values]:
+        fault = f"the best known value of {misfits[0]!r} is for another instance of that name, or another objective"
+        if not values:
+            raise InputError(fault + (", and so are the others" if misfits[1:] else ""))
+        logging.getLogger("dahfsp").warning("Not used: %s (%d in all).", fault, len(misfits))
+    if missing := [entry.label for entry in entries if entry.label not in claims]:
         logging.getLogger("dahfsp").warning(
             "%d instances have no best known value, such as %r.", len(missing), missing[0]
         )
     return values
+
+
+def _without_suffixes(claims: dict[str, _Claim]) -> dict[str, _Claim]:
+    """Published tables often name files, where we name instances."""
+    bare: dict[str, _Claim] = {}
+    for name, claim in claims.items():
+        stem = _FILE_SUFFIX.sub("", str(name))
+        if bare.setdefault(stem, claim) != claim and stem not in claims:
+            raise InputError(f"instance {stem!r} has two best known values, under names with different suffixes")
+    return bare
 
 
 def _value(where: str, value: object, numbers: NumberReader | None = None) -> Time:
@@ -46,17 +81,26 @@ def _value(where: str, value: object, numbers: NumberReader | None = None) -> Ti
         raise InputError(f"{where}: the best known value {error}") from None
 
 
-def _read(path: Path, encoding: str | None) -> dict[str, Time]:
+def _read(path: Path, encoding: str | None) -> dict[str, _Claim]:
     table = read_table(path, ["instance"], MAX_INSTANCE_BYTES, encoding)
-    column = next((c for name in _VALUE_COLUMNS if (c := table.optional_column(fold(name))) is not None), None)
-    if column is None or table.faults:
+    columns = {name: table.optional_column(fold(name)) for name in (*_VALUE_COLUMNS, "digest", "objective")}
+    heading, column = next(((name, own) for name in _VALUE_COLUMNS if (own := columns[name]) is not None), ("", 0))
+    if not heading or table.faults:
         raise InputError(table.faults or f"expected a column headed one of {', '.join(_VALUE_COLUMNS)}")
-    table.use_only(column)
-    numbers, values = NumberReader(table.cells_in([column]), table.decimal_point_is_usual), dict[str, Time]()
+    ties = [columns["digest"], columns["objective"]]
+    others = [*ties, *(table.optional_column(fold(name)) for name in _FOR_READERS)]
+    table.use_only(column, *(other for other in others if other is not None))
+    numbers, claims = NumberReader(table.cells_in([column]), table.decimal_point_is_usual), dict[str, _Claim]()
     for number, cells in table.rows:
         name, cell = cell_text(cell_at(cells, table.column("instance"))), cell_at(cells, column)
-        if name in values:
+        digest, objective = ("" if own is None else fold(cell_text(cell_at(cells, own))) for own in ties)
+        if name in claims:
             raise InputError(f"{table.place(number)}: instance {name!r} is listed twice")
+        if digest and not _DIGEST.fullmatch(digest):
+            raise InputError(f"{table.place(number)}: a digest has 8 to 64 hexadecimal digits, unlike {digest!r}")
         if not is_blank(cell):
-            values[name] = _value(f"{table.place(number)}, instance {name!r}", cell, numbers)
-    return values
+            value = _value(f"{table.place(number)}, instance {name!r}", cell, numbers)
+            # Some published tables have a column "objective" that holds numbers.
+            named = [own for own in (heading, objective) if own in OBJECTIVES]
+            claims[name] = _Claim(value, digest, *named[:1])
+    return claims

@@ -2,7 +2,7 @@
 
 import json
 import zlib
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple, overload
@@ -46,10 +46,20 @@ class _Knowledge(NamedTuple):
     value: Time | None
     best_decodable: Time | None
 
+    @property
+    def has_false_bound(self) -> bool:
+        return self.lower_bound is not None and self.value is not None and self.lower_bound > self.value
+
+    def refutes(self, best_known: Time | None) -> bool:
+        return best_known is not None and not self.has_false_bound and best_known < (self.lower_bound or 0)
+
+    def beats(self, best_known: Time | None) -> bool:
+        return best_known is not None and self.value is not None and self.value < best_known
+
     def reference(self, best_known: Time | None) -> tuple[Time | None, str | None]:
         if self.lower_bound is not None and self.lower_bound == self.value:
             return self.value, "optimum"
-        if best_known is not None:
+        if best_known is not None and not self.refutes(best_known):
             return best_known, "best known"
         return self.lower_bound, None if self.lower_bound is None else "bound"
 
@@ -72,6 +82,8 @@ class Study(Sequence[Row]):
         The number of runs in the study as it was last started, whether finished or not.
     outside_plan : int
         The number of stored runs that belong only to earlier settings. They are not in the sequence.
+    notes : tuple of str
+        Warnings about the best known values: those that a certified bound refutes, and those that a run has beaten.
 
     Raises
     ------
@@ -86,6 +98,7 @@ class Study(Sequence[Row]):
             known = {digest: _Knowledge(*facts) for digest, *facts in store.query_values(_KNOWLEDGE)}
             self.planned: int = store.query("SELECT COUNT(*) FROM plan")[0][0]
             self.outside_plan: int = store.query(_COUNT_OUTSIDE_PLAN)[0][0]
+        self.notes = tuple(_best_known_notes(runs, known))
         self._traces = {run["key"]: run["trace"] for run in runs}
         labels = current_labels([(run["method"], run["solver"]) for run in runs])
         self._rows = [_row(dict(run), labels[run["method"], run["solver"]], known[run["digest"]]) for run in runs]
@@ -161,8 +174,24 @@ class Study(Sequence[Row]):
         return None if found[0][0] is None else zlib.decompress(found[0][0]).decode()
 
 
+def _best_known_notes(runs: list[Any], known: dict[str, _Knowledge]) -> Iterator[str]:
+    given = {run["instance"]: (run["best_known"], known[run["digest"]]) for run in runs}
+    if refuted := [name for name, (value, facts) in given.items() if facts.refutes(value)]:
+        value, facts = given[refuted[0]]
+        yield (
+            f"The best known value of {refuted[0]!r} is {value}, but no schedule is below {facts.lower_bound}, so it "
+            "is not used." + (f" Nor are those of {len(refuted) - 1} more, for the same reason." if refuted[1:] else "")
+        )
+    if beaten := [name for name, (value, facts) in given.items() if facts.beats(value)]:
+        yield (
+            f"The study has beaten the best known value of {beaten[0]!r}"
+            + (f" and {len(beaten) - 1} more" if beaten[1:] else "")
+            + ". That is no record if the value is out of date, or assumes one order of jobs on all machines."
+        )
+
+
 def _row(run: Row, label: str, known: _Knowledge) -> Row:
-    if known.lower_bound is not None and known.value is not None and known.lower_bound > known.value:
+    if known.has_false_bound:
         run["error"] = f"Solver fault: the bound {known.lower_bound} is above a checked schedule. {run['error'] or ''}"
         known = known._replace(lower_bound=None)
     reference, kind = known.reference(run["best_known"])

@@ -114,7 +114,7 @@ def run_study(
         require_jit()  # Otherwise every run would be stored as failed.
     entries = label_instances(load_instances(instances, format, encoding, objective))
     plan = plan_runs(entries, chosen, range(first_seed, first_seed + runs), time_limit, max_evaluations)
-    known = best_known_values(best_known, [entry.label for entry in entries], encoding)
+    known = best_known_values(best_known, entries, encoding)
     with (
         dask_cluster(scheduler) if scheduler else local_processes(jobs) as executor,
         open_store(Path(out), create=True) as store,
@@ -143,7 +143,10 @@ def run_study(
                     outcome = ReferenceOutcome(error=failure.reason) if failure else outcome
                     store.add_reference(item.digest, reference_time, outcome)
                 advance(item, outcome)
-    return Study(out)
+    study = Study(out)
+    for note in study.notes:
+        logging.getLogger("dahfsp").warning("%s", note)
+    return study
 
 
 def _require_picklable(method: Method) -> Method:
