@@ -12,7 +12,8 @@ from matplotlib.figure import Figure
 
 from ..formats import _csv
 from ..formats._cells import Verbatim
-from ..formats._output import PathLike, make_folder, write_atomically
+from ..formats._checksum import CHECKSUM
+from ..formats._output import PathLike, make_folder
 from ..formats._overwrite import remove_output, write_output
 from ..study._results import COLUMNS, Study, as_study
 from ..study._statistics import Comparison
@@ -20,13 +21,20 @@ from ..study._taguchi import main_effects
 from ._figures import render
 from ._latex import latex_table
 from ._study_figures import SIZE, plot_convergence, plot_deviations, plot_main_effects
+from ._study_finding import finding
 from ._study_tables import study_tables
 from ._templates import render_page
 
 _INCHES_A_METHOD = 0.28
+_NOTES = {
+    "convergence": "How far each method's best schedule so far is from the best run, as its budget is used up.",
+    "deviations": "A box holds the middle half of a method's runs, and the line in it is their median.",
+    "main-effects": "The mean result at each level of each parameter. A steep line marks a parameter that matters.",
+    "signal-to-noise": "The same effects, on the scale that the paper uses.",
+}
 _OUTPUTS = {
-    "tables": ("failures", "ranking", "gaps", "wilcoxon", "taguchi", "min", "max", "avg", "references"),
-    "figures": ("convergence", "deviations", "main-effects", "signal-to-noise"),
+    "tables": ("failures", "ranking", "gaps", "gap-parts", "wilcoxon", "taguchi", "min", "max", "avg", "references"),
+    "figures": tuple(_NOTES),
 }
 
 
@@ -36,13 +44,15 @@ class _Picture(NamedTuple):
     figure: Figure
 
     @property
+    def note(self) -> str:
+        return _NOTES[self.name]
+
+    @property
     def address(self) -> str:
         return "data:image/svg+xml;base64," + base64.b64encode(render(self.figure, "svg")).decode()
 
 
-def _pictures(study: Study) -> Iterator[_Picture]:
-    comparison = Comparison(study)
-
+def _pictures(study: Study, comparison: Comparison) -> Iterator[_Picture]:
     def draw(plot: Callable[[Study, Axes], Axes], lines: int = 0) -> Figure:
         figure = Figure((SIZE[0], max(SIZE[1], 1 + _INCHES_A_METHOD * lines)), layout="constrained")
         plot(study, figure.add_subplot())
@@ -61,6 +71,8 @@ def _pictures(study: Study) -> Iterator[_Picture]:
 def write_report(study: Study | PathLike) -> Path:
     """Write report.html, runs.csv, LaTeX tables and PDF figures into a study's folder.
 
+    Any of these files that has been edited since is kept as a numbered backup.
+
     Parameters
     ----------
     study : Study or str or os.PathLike
@@ -72,9 +84,9 @@ def write_report(study: Study | PathLike) -> Path:
         The path of report.html.
     """
     study = as_study(study)
-    rows = [[Verbatim(column) for column in COLUMNS], *(list(row.values()) for row in study)]
-    write_atomically(study.folder / "runs.csv", _csv.dump(rows))
-    tables, pictures = study_tables(study), list(_pictures(study))
+    _write_runs(study)
+    comparison = Comparison(study)
+    tables, pictures = study_tables(study, comparison), list(_pictures(study, comparison))
     _replace(study.folder / "tables", ".tex", {table.name: latex_table(table) for table in tables})
     _replace(study.folder / "figures", ".pdf", {picture.name: render(picture.figure, "pdf") for picture in pictures})
     page = render_page(
@@ -83,6 +95,7 @@ def write_report(study: Study | PathLike) -> Path:
         name=study.folder.resolve().name,
         failed=sum(row["status"] == "failed" for row in study),
         has_adaptations=any(row["is_adaptation"] for row in study),
+        finding=finding(comparison),
         tables=tables,
         pictures=pictures,
         versions=[json.loads(text) for text in sorted({row["versions"] for row in study} - {None})],
@@ -91,6 +104,14 @@ def write_report(study: Study | PathLike) -> Path:
     )
     write_output(study.folder / "report.html", page)
     return study.folder / "report.html"
+
+
+def _write_runs(study: Study) -> None:
+    if not study:  # The checksum needs a row to stand in.
+        remove_output(study.folder / "runs.csv")
+        return
+    rows = [[*map(Verbatim, COLUMNS), CHECKSUM], *([*row.values(), None] for row in study)]
+    write_output(study.folder / "runs.csv", _csv.dump(rows))
 
 
 def _replace(folder: Path, suffix: str, contents: dict[str, bytes]) -> None:

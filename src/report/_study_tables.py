@@ -1,20 +1,20 @@
 """A study's tables, in one form for both HTML and LaTeX."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from operator import itemgetter
 from typing import NamedTuple
 
 from ..study._results import Row, Study
-from ..study._statistics import STATISTICS, Comparison, mean_or_none, shown_name
+from ..study._statistics import SIGNIFICANCE, STATISTICS, Comparison, mean_or_none, shown_name
 from ..study._taguchi import main_effects
 
 _NONE = "–"
-_SIGNIFICANCE = 0.05
 _MEANINGS = {"MIN": "best", "MAX": "worst", "AVG": "mean"}
 _MEASURES = {
     "RPD": "The relative percentage deviation (RPD) is the excess over the best run of any method on an instance.",
     "RDI": "The relative deviation index (RDI) runs from 0 for the best run on an instance to 100 for the worst.",
 }
-_KINDS = {"optimum": "Gap to optimum", "best known": "Gap to best known", "bound": "Gap to bound"}
+REFERENCE_KINDS = {"optimum": "the optimum", "best known": "the best known value", "bound": "a lower bound"}
 
 
 class Cell(NamedTuple):
@@ -48,12 +48,12 @@ def _time(value: float | None, bold: bool = False) -> Cell:
     return Cell(_NONE if value is None else f"{value:.3f}".rstrip("0").rstrip("."), bold)
 
 
-def study_tables(study: Study) -> list[Table]:
-    comparison = Comparison(study)
+def study_tables(study: Study, comparison: Comparison) -> list[Table]:
     tables = [
         _problems(study),
         ranking_table(comparison),
         _gaps(comparison),
+        _gap_parts(comparison),
         _tests(comparison),
         _effects(study),
         *(_by_instance(comparison, statistic) for statistic in STATISTICS),
@@ -88,29 +88,45 @@ def ranking_table(comparison: Comparison) -> Table:
 
 
 def _gaps(comparison: Comparison) -> Table:
-    columns = {
-        f"{title} (%)": {
-            m: [run["gap"] for run in runs if run["reference_kind"] == kind] for m, runs in comparison.runs.items()
-        }
-        for kind, title in _KINDS.items()
+    """Every cell of a column is a mean over the same instances."""
+    columns: dict[str, tuple[set[str], Callable[[Row], float]]] = {
+        f"Gap to {name}": (comparison.with_reference(kind), itemgetter("gap")) for kind, name in REFERENCE_KINDS.items()
     }
-    for field, title in (("encoding_gap", "Encoding gap (%)"), ("search_gap", "Search gap (%)")):
-        columns[title] = {method: [run[field] for run in runs] for method, runs in comparison.runs.items()}
-    means = {title: {method: mean_or_none(gaps) for method, gaps in own.items()} for title, own in columns.items()}
-    means = {title: own for title, own in means.items() if any(mean is not None for mean in own.values())}
+    at_zero = {run["instance"] for run in comparison.common_runs() if run["reference"] == 0}
+    columns["Runs that reach a reference of 0"] = at_zero, lambda run: run["value"] == 0
+    columns = {title: column for title, column in columns.items() if column[0]}
     rows = [
-        [Cell(method), *(_percent(own[method]) for own in means.values())] for method in comparison.ranking() if means
+        [Cell(method), *(_percent(comparison.mean_over(own, method, measure)) for own, measure in columns.values())]
+        for method in comparison.ranking()
+        if columns
+    ]
+    header = [f"{title} (%), {counted(len(own), 'instance')}" for title, (own, _) in columns.items()]
+    note = (
+        f"A run's gap is {comparison.value_name} / reference - 1. Each instance counts in one column, that of its "
+        "kind of reference. A gap to a lower bound overstates the true gap."
+    )
+    return Table("gaps", "Gaps", note, ["Method", *header], rows)
+
+
+def _gap_parts(comparison: Comparison) -> Table:
+    split = [run for run in comparison.common_runs() if run["encoding_gap"] is not None and run["reference"]]
+    instances, methods = {run["instance"] for run in split}, set(map(shown_name, split))
+    parts = itemgetter("gap"), itemgetter("encoding_gap"), lambda run: run["gap"] - run["encoding_gap"]
+    rows = [
+        [Cell(method), *(_percent(comparison.mean_over(instances, method, part)) for part in parts)]
+        for method in comparison.ranking()
+        if method in methods
     ]
     note = (
-        "A run's gap is makespan / reference - 1. The reference is the optimum, a best known makespan or a lower "
-        "bound, and each of these has its own column of mean gaps. A gap to a bound overstates the true gap. "
-        "The best decodable makespan is the best that the paper's encoding can express. The encoding gap is "
-        "best decodable / optimum - 1, and the search gap is makespan / best decodable - 1."
+        f"Means over the {counted(len(instances), 'instance')} for which both the optimum and the best decodable "
+        "makespan, the best that the paper's encoding can express, are known. The encoding loses the difference "
+        "between these two, and the search loses the rest. Both parts are shares of the optimum, so they add up."
     )
-    return Table("gaps", "Gaps", note, ["Method", *means], rows)
+    header = ["Method", "Gap to the optimum (%)", "Lost by the encoding (%)", "Lost by the search (%)"]
+    return Table("gap-parts", "Where the gap comes from", note, header, rows)
 
 
-def _p_value(value: float) -> str:
+def shown_p_value(value: float) -> str:
     return f"{value:.3f}" if value >= 0.001 else f"{value:.1e}"
 
 
@@ -118,8 +134,8 @@ def _tests(comparison: Comparison) -> Table:
     rows = [
         [
             *map(Cell, (statistic, test.first, test.second, str(test.wins), str(test.ties), str(test.losses))),
-            Cell(_p_value(test.p_value)),
-            Cell(_p_value(test.holm_p_value), test.holm_p_value < _SIGNIFICANCE),
+            Cell(shown_p_value(test.p_value)),
+            Cell(shown_p_value(test.holm_p_value), test.holm_p_value < SIGNIFICANCE),
         ]
         for statistic in reversed(STATISTICS)
         for test in comparison.paired_tests(statistic)
@@ -127,7 +143,7 @@ def _tests(comparison: Comparison) -> Table:
     note = (
         f"Two-sided signed-rank tests on the {comparison.measure}, paired over "
         f"{counted(len(comparison.common), 'instance')}. Holm's correction covers all pairs of one statistic. "
-        f"Bold: significant at {_SIGNIFICANCE}."
+        f"Bold: significant at {SIGNIFICANCE}."
     )
     header = ["Statistic", "Method", "Against", "Wins", "Ties", "Losses", "p", "Holm p"]
     return Table("wilcoxon", "Wilcoxon tests", note, header, rows, text_columns=3, is_long=True)
@@ -157,7 +173,8 @@ def _by_instance(comparison: Comparison, statistic: str) -> Table:
         )
         rows.append([Cell(instance), *cells])
     note = f"The {_MEANINGS[statistic]} {comparison.value_name} of the runs. Bold: the best method."
-    return Table(statistic.lower(), statistic, note, ["Instance", *comparison.methods], rows, is_long=True)
+    title = f"{statistic}: {_MEANINGS[statistic]} {comparison.value_name} by instance"
+    return Table(statistic.lower(), title, note, ["Instance", *comparison.methods], rows, is_long=True)
 
 
 def _references(study: Study) -> Table:

@@ -1,16 +1,20 @@
 """The paper's statistics over a study's rows: MIN, MAX, AVG, deviations and paired tests."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from itertools import combinations
 from statistics import fmean, mean
 from typing import NamedTuple
+
+import numpy as np
 
 from ..problem._objective import objective_label
 from ._results import Row
 
 # `mean` is exact, so that equal runs have their own value as the mean, and tie.
 STATISTICS: dict[str, Callable[[list[float]], float]] = {"MIN": min, "MAX": max, "AVG": mean}
+SIGNIFICANCE = 0.05
+_MOST_PAIRS_COUNTED_EXACTLY = 50
 
 
 class PairedTest(NamedTuple):
@@ -69,23 +73,53 @@ class Comparison:
     def deviations(self, statistic: str, method: str) -> list[float]:
         return [self.deviation(self.value(statistic, instance, method), instance) for instance in self.common]
 
+    def mean_over(self, instances: Collection[str], method: str, measure: Callable[[Row], float]) -> float:
+        """Each instance counts once, however many of its runs have finished."""
+        measured = defaultdict(list)
+        for run in self.runs[method]:
+            if run["instance"] in instances and run["value"] is not None:
+                measured[run["instance"]].append(measure(run))
+        return fmean(map(fmean, measured.values()))
+
+    def with_reference(self, kind: str) -> set[str]:
+        """The common instances whose reference is of this kind, and is not 0, from which no gap can be measured."""
+        return {run["instance"] for run in self.common_runs() if run["reference_kind"] == kind and run["reference"]}
+
+    def common_runs(self) -> list[Row]:
+        common = set(self.common)
+        return [run for runs in self.runs.values() for run in runs if run["instance"] in common]
+
     def ranking(self) -> list[str]:
         return sorted(self.methods, key=lambda method: mean_or_none(self.deviations("AVG", method)) or 0)
 
     def paired_tests(self, statistic: str) -> list[PairedTest]:
         """Two-sided Wilcoxon signed-rank tests on the deviations, with Holm's correction over all pairs."""
-        from scipy.stats import wilcoxon
-
         deviations = {method: self.deviations(statistic, method) for method in self.ranking()}
         tests = []
         for first, second in combinations(deviations, 2) if len(self.common) > 1 else ():
             gaps = [round(b - a, 9) for a, b in zip(deviations[first], deviations[second], strict=True)]
             unequal = [gap for gap in gaps if gap]
-            p_value = float(wilcoxon(unequal).pvalue) if len(unequal) > 1 else 1.0
+            p_value = signed_rank_p_value(unequal)
             wins = sum(gap > 0 for gap in gaps)
             tests.append(PairedTest(first, second, wins, len(gaps) - len(unequal), len(unequal) - wins, p_value, 1.0))
         corrected = holm([test.p_value for test in tests])
         return [test._replace(holm_p_value=p_value) for test, p_value in zip(tests, corrected, strict=True)]
+
+
+def signed_rank_p_value(differences: list[float]) -> float:
+    """Two-sided, for differences that are not 0. With equal ranks, SciPy's exact test would try every permutation."""
+    if len(differences) > _MOST_PAIRS_COUNTED_EXACTLY:
+        from scipy.stats import wilcoxon
+
+        return float(wilcoxon(differences, method="asymptotic").pvalue)
+    sizes = np.sort(np.abs(differences))
+    ranks = np.searchsorted(sizes, np.abs(differences)) + np.searchsorted(sizes, np.abs(differences), "right") + 1
+    ways = np.zeros(ranks.sum() + 1, dtype=np.int64)  # by the sum of the positive ranks, doubled so that it is whole
+    ways[0] = 1
+    for rank in ranks:
+        ways[rank:] = ways[rank:] + ways[:-rank]
+    positive = ranks[np.greater(differences, 0)].sum()
+    return min(1.0, 2 * float(ways[: min(positive, ranks.sum() - positive) + 1].sum() / ways.sum()))
 
 
 def holm(p_values: list[float]) -> list[float]:

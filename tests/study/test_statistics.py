@@ -4,9 +4,10 @@ from collections import Counter
 from itertools import combinations
 
 import pytest
+from scipy.stats import binomtest, wilcoxon
 
 import dahfsp
-from dahfsp.study._statistics import Comparison, holm
+from dahfsp.study._statistics import Comparison, holm, signed_rank_p_value
 from dahfsp.study._taguchi import LEVELS, main_effects
 
 
@@ -37,6 +38,19 @@ def test_wilcoxon_pairs_over_instances():
     # Six wins out of six has the two-sided probability 2 / 2**6.
     assert tests["fast", "slow"] == pytest.approx((6, 1, 0, 1 / 32, 3 / 32))
     assert tests["fast", "twin"] == (0, 7, 0, 1, 1)
+
+
+@pytest.mark.parametrize(
+    "differences", [[1], [2, -2], [1, 1, -1, 2, 2, -3, 4], [*range(1, 30), -40], [1, 1, -2, 3] * 15]
+)
+def test_the_signed_rank_test_agrees_with_scipy(differences):
+    assert signed_rank_p_value(differences) == pytest.approx(wilcoxon(differences).pvalue)
+
+
+def test_the_signed_rank_test_is_exact_with_many_ties():
+    # With all ranks equal, it is the sign test.
+    assert signed_rank_p_value([1] * 35 + [-1] * 15) == pytest.approx(binomtest(35, 50).pvalue)
+    assert signed_rank_p_value([]) == 1
 
 
 def test_holm():

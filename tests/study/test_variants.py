@@ -27,7 +27,7 @@ def run(folder, methods):
 
 
 def test_released_runs_open_as_the_variant_without_a_write(folder, monkeypatch):
-    monkeypatch.setattr("dahfsp.report._study_report._pictures", lambda _: [])  # They are slow, and use these labels.
+    monkeypatch.setattr("dahfsp.report._study_report._pictures", lambda *_: [])  # They are slow, and use these labels.
     study = dahfsp.Study(folder)
     assert [row["method"] for row in study] == LABELS
     solvers = ["sfla-ns1"] * 3 + ["csfla"]

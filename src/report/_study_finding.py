@@ -1,0 +1,62 @@
+"""What a study shows, in a few sentences."""
+
+from collections.abc import Iterator
+from operator import itemgetter
+from statistics import fmean
+
+from ..study._statistics import SIGNIFICANCE, Comparison
+from ._study_tables import REFERENCE_KINDS, counted, shown_p_value
+
+
+def finding(comparison: Comparison) -> list[str]:
+    """The first sentence is the headline."""
+    if not comparison.common:
+        return ["No instance has a schedule from every method yet, so there is nothing to compare."]
+    first, *others = comparison.ranking()
+    ranks = _ranks(comparison, first, others) if others else [f"Only {first} has schedules, so there is no ranking."]
+    return [*ranks, *_gaps(comparison, first)]
+
+
+def _ranks(comparison: Comparison, first: str, others: list[str]) -> Iterator[str]:
+    means = {method: fmean(comparison.deviations("AVG", method)) for method in (first, *others)}
+    instances = counted(len(comparison.common), "instance")
+    level = [method for method in others if means[method] == means[first]]
+    if level:
+        yield f"{_listed([first, *level])} share first place on {instances}."
+        return
+    yield f"{first} ranks first on {instances}."
+    if comparison.measure == "RPD":
+        yield (
+            f"Its {comparison.value_name} is on average {means[first]:.2f}% above the best run's, and that of "
+            f"{others[0]}, which comes next, {means[others[0]]:.2f}%."
+        )
+    else:
+        yield (
+            f"On a scale from 0 for the best run to 100 for the worst, its {comparison.value_name} averages "
+            f"{means[first]:.1f}, and that of {others[0]}, which comes next, {means[others[0]]:.1f}."
+        )
+    tests = [test for test in comparison.paired_tests("AVG") if test.first == first]
+    # A few large wins can give the best mean to a method that is significantly behind on ranks.
+    clear = [test for test in tests if test.holm_p_value < SIGNIFICANCE and test.wins > test.losses]
+    if clear:
+        largest = shown_p_value(max(test.holm_p_value for test in clear))
+        yield f"Its lead over {_listed([test.second for test in clear])} is significant (Holm p at most {largest})."
+    if unclear := [method for method in others if method not in {test.second for test in clear}]:
+        yield f"The tests do not confirm its lead over {_listed(unclear)}."
+
+
+def _gaps(comparison: Comparison, method: str) -> Iterator[str]:
+    gaps = [
+        f"{comparison.mean_over(instances, method, itemgetter('gap')):.2%} to {name} on "
+        + counted(len(instances), "instance")
+        for kind, name in REFERENCE_KINDS.items()
+        if (instances := comparison.with_reference(kind))
+    ]
+    if gaps:
+        yield f"The mean gap of {method} is {_listed(gaps)}."
+
+
+def _listed(names: list[str]) -> str:
+    if len(names) > 6:
+        names = [*names[:5], f"{len(names) - 5} more"]
+    return f"{', '.join(names[:-1])} and {names[-1]}" if names[1:] else names[0]
