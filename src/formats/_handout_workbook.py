@@ -2,6 +2,7 @@
 
 import io
 import re
+import textwrap
 from collections.abc import Collection
 from datetime import datetime
 from itertools import pairwise
@@ -27,11 +28,11 @@ _DATE_FORMATS = {
 }
 _MOST_PAGE_BREAKS = 1023  # Excel takes a sheet with more for damaged.
 _LONGEST_TITLE = 80  # A page's header holds 255 characters, and an ampersand counts twice.
-_NARROWEST, _WIDEST = 10, 45
-_ROOM_FOR_FILTER = 5
+_NARROWEST, _WIDEST, _MARGIN, _ROOM_FOR_FILTER = 8, 40, 2, 4  # in characters
+_ROW_HEIGHT, _LINE_HEIGHT, _TALLEST_ROW = 20, 15, 409  # in points
 _STYLES: dict[str, dict[str, object]] = {
-    "heading": {"font": Font(bold=True), "fill": PatternFill("solid", fgColor="E7ECF2")},
-    "late": {"font": Font(bold=True, color="B3261E")},
+    "heading": {"font": Font("Calibri", 11, bold=True), "fill": PatternFill("solid", fgColor="E7ECF2")},
+    "late": {"font": Font("Calibri", 11, bold=True, color="B3261E")},
     "plain": {},
 }
 
@@ -57,8 +58,8 @@ def _add_dispatch_list(book: Any, handout: Handout) -> None:
     work = [op for op in handout.operations if op.end != op.start]
     skipped = [op for op in handout.operations if op.end == op.start]
     sheet = _Sheet(book.create_sheet("schedule"), handout, handout.dispatch(work + skipped))
-    unit = f" It is in {handout.instance.clock.unit}." if handout.instance.clock else ""
-    note = f"The set-up comes before the start.{unit}" if handout.instance.setups else None
+    unit = f", in {handout.instance.clock.unit}," if handout.instance.clock else ""
+    note = f"The set-up{unit} comes before the start." if handout.instance.setups else None
     sheet.set_up_pages("Dispatch list", note, _page_ends(work), unprinted_rows=len(skipped))
     sheet.add_filter()
     sheet.write()
@@ -91,12 +92,13 @@ class _Sheet:
         self._is_text = [any(isinstance(cell, str) for cell in cells) for cells in columns.values()]
         self._styled: dict[tuple[object, ...], Any] = {}
         sheet.freeze_panes = "A2"
+        sheet.sheet_format.defaultRowHeight, sheet.sheet_format.customHeight = _ROW_HEIGHT, True
         for number, (heading, cells) in enumerate(columns.items(), 1):
             width = max(_NARROWEST, len(heading) + _ROOM_FOR_FILTER, *map(self._width, set(cells)))
             sheet.column_dimensions[get_column_letter(number)].width = min(width, _WIDEST)
 
     def _width(self, cell: object) -> int:
-        return len(self._date_format if isinstance(cell, datetime) else str(cell)) + 3
+        return len(self._date_format if isinstance(cell, datetime) else str(cell)) + _MARGIN
 
     def add_filter(self) -> None:
         self._sheet.auto_filter.ref = f"A1:{get_column_letter(len(self._columns))}{self._rows}"
@@ -119,6 +121,10 @@ class _Sheet:
     def write(self, late: Collection[int] = ()) -> None:
         self._sheet.append([self._cell(Verbatim(own), column, "heading") for column, own in enumerate(self._columns)])
         for number, row in enumerate(zip(*self._columns.values(), strict=True)):
+            # LibreOffice would print a wrapped name over the next row, unless the row's height is given.
+            if (lines := max((_lines(value) for value in row if isinstance(value, str)), default=1)) > 1:
+                height = min(_ROW_HEIGHT + (lines - 1) * _LINE_HEIGHT, _TALLEST_ROW)
+                self._sheet.row_dimensions[number + 2].height = height
             style = "late" if number in late else "plain"
             self._sheet.append([self._cell(value, column, style) for column, value in enumerate(row)])
 
@@ -131,15 +137,19 @@ class _Sheet:
         if (cell := self._styled.get(key := (column, style, is_quoted, is_date))) is None:
             cell = self._styled[key] = WriteOnlyCell(self._sheet)
             cell.quotePrefix, cell.number_format = is_quoted, self._date_format if is_date else "General"
-            cell.alignment = (
-                Alignment("left", "top", wrap_text=True) if self._is_text[column] else Alignment("center", "top")
-            )
+            cell.alignment = Alignment("left" if self._is_text[column] else "center", "center", wrap_text=True)
             for name, own in _STYLES[style].items():
                 setattr(cell, name, own)
         cell.value = value
         if isinstance(value, str):
             cell.data_type = "s"
         return cell
+
+
+def _lines(text: str) -> int:
+    if len(text) <= _WIDEST - _MARGIN:
+        return text.count("\n") + 1
+    return sum(len(textwrap.wrap(line, _WIDEST - 2 * _MARGIN)) or 1 for line in text.split("\n"))
 
 
 def _unspelt(text: str) -> str:

@@ -102,7 +102,7 @@ def dump_schedule(schedule: Schedule, instance: Instance | None = None) -> str:
         if schedule.setups is None or schedule.value is None:
             schedule = replace(schedule, value=value, setups=setup_times(instance, schedule.operations))
     is_new = schedule.setups is not None or schedule.objective != "makespan"
-    head = {"format": SCHEDULE, "version": 2 if is_new else 1}
+    head: dict[str, Any] = {"format": SCHEDULE, "version": 2 if is_new else 1}
     head |= {key: getattr(schedule, key) for key in (_CLAIMS_OF_VERSION_2 if is_new else _CLAIMS)}
     if instance is not None and instance.clock:
         head["clock"] = _json_rules.clock_entry(instance.clock)

@@ -21,7 +21,7 @@ def completed_plan(instance: Instance, rows: Sequence[Operation], clock: Clock |
         operations = _on_clock(operations, clock, instance.clock)
     products = {product.name: product for product in instance.products}
     factories = {op.product: op.factory for op in operations if op.factory}
-    kept, foreign, untimed = [], [], []
+    kept, foreign, untimed = list[Operation](), list[Operation](), list[Operation]()
     for row, operation in zip(rows, operations, strict=True):
         product = products.get(operation.product)
         if product and not _exists(operation, product, len(instance.stages)):
