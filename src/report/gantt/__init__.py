@@ -1,0 +1,1 @@
+"""The Gantt chart: its layout, and its drawing as a page or a figure."""
