@@ -34,12 +34,12 @@ if _typing.TYPE_CHECKING:
     from .problem._rules import Setup as Setup
     from .problem._schedule import Operation as Operation
     from .problem._schedule import Schedule as Schedule
-    from .report._gantt_figure import plot_gantt as plot_gantt
     from .report._gantt_files import write_gantt as write_gantt
     from .report._study_figures import plot_convergence as plot_convergence
     from .report._study_figures import plot_deviations as plot_deviations
     from .report._study_figures import plot_main_effects as plot_main_effects
     from .report._study_report import write_report as write_report
+    from .report.gantt._figure import plot_gantt as plot_gantt
     from .solver._bound import lower_bound as lower_bound
     from .solver._crosscheck import crosscheck as crosscheck
     from .solver._export import export_model as export_model
@@ -72,7 +72,7 @@ _NAMES_BY_MODULE = {
     "problem._result": ["Progress", "Result", "TracePoint"],
     "problem._rules": ["Break", "Clock", "Setup"],
     "problem._schedule": ["Operation", "Schedule"],
-    "report._gantt_figure": ["plot_gantt"],
+    "report.gantt._figure": ["plot_gantt"],
     "report._gantt_files": ["write_gantt"],
     "report._study_figures": ["plot_convergence", "plot_deviations", "plot_main_effects"],
     "report._study_report": ["write_report"],

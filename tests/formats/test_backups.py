@@ -191,7 +191,7 @@ def test_a_plan_may_live_in_its_instances_folder(solving, caplog):
 
 @pytest.mark.parametrize("name", ["a.html", "a.svg", "a.png", "a.pdf"])
 def test_a_chart_replaces_only_a_chart_of_ours(name, monkeypatch):
-    monkeypatch.setattr("dahfsp.report._gantt_figure.draw", lambda _, ax: ax.remove())  # Drawing is the slow part.
+    monkeypatch.setattr("dahfsp.report.gantt._figure.draw", lambda _, ax: ax.remove())  # Drawing is the slow part.
     Path(name).write_bytes(b"the user's")
     for plan in (PLAN, OTHER_PLAN):
         dahfsp.write_gantt(EXAMPLE, plan, name)
