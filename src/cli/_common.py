@@ -88,7 +88,7 @@ def parse_moment(instance: "Instance", text: str, what: str) -> "Time":
 
 
 def describe_rules(instance: "Instance") -> str:
-    """Such as "the objective is the weighted tardiness, with due dates and set-ups". Empty for the paper's problem."""
+    """A sentence that names the objective and the rules in force. It is empty for the paper's problem."""
     from ..problem._in_force import rules_in_force
     from ..problem._objective import objective_label
 
@@ -96,7 +96,11 @@ def describe_rules(instance: "Instance") -> str:
     if not rules and instance.objective == "makespan":
         return ""
     named = f"{', '.join(rules[:-1])} and {rules[-1]}" if rules[1:] else "".join(rules)
-    return f"the objective is the {objective_label(instance.objective)}" + f", with {named}" * bool(rules)
+    return f"The objective is the {objective_label(instance.objective)}" + f", with {named}" * bool(rules) + "."
+
+
+def tell_written(path: str | Path, instance: "Instance") -> None:
+    tell("\n".join(filter(None, [describe_rules(instance), f"Wrote {path}"])))
 
 
 def tell(message: str) -> None:

@@ -5,16 +5,24 @@ from typing import Annotated
 
 import typer
 
+from ..problem._instance import Instance
+from ..problem._objective import objective_label
+from ..problem._schedule import Schedule
 from ._common import (
     CHECK_FAILED,
     EncodingOption,
     FormatOption,
     InstanceArgument,
+    ObjectiveOption,
+    RoundUpOption,
     ScheduleArgument,
     SeedOption,
+    describe_rules,
     load_instance,
     require_distinct,
+    show_value,
     tell,
+    tell_written,
 )
 
 
@@ -23,19 +31,32 @@ def verify(
     schedule_path: ScheduleArgument,
     layout: FormatOption = None,
     encoding: EncodingOption = None,
+    round_up: RoundUpOption = False,
 ) -> None:
     """Check a schedule against every rule, and list each violation."""
     from .. import check, read_schedule
 
-    instance = load_instance(source, layout, encoding)
+    instance = load_instance(source, layout, encoding, round_up)
     schedule = read_schedule(schedule_path, instance, encoding=encoding)
     report = check(instance, schedule)
     if report.ok:
-        print(f"feasible, makespan {schedule.makespan}")
+        print(f"feasible, {_figures(instance, schedule)}")
+        if rules := describe_rules(instance):
+            tell(rules)
         return
     count = len(report.violations)
     print(f"not feasible: {count} violation{'s' * (count > 1)}", *(f"  - {v}" for v in report.violations), sep="\n")
     raise typer.Exit(CHECK_FAILED)
+
+
+def _figures(instance: Instance, schedule: Schedule) -> str:
+    """The schedule may have been made for another objective than the instance's."""
+    from ..formats._worked_out import value_of
+
+    return ", ".join(
+        f"{objective_label(own)} {show_value(instance, own, value_of(instance, schedule, own))}"
+        for own in dict.fromkeys(("makespan", schedule.objective, instance.objective))
+    )
 
 
 def generate(
@@ -47,12 +68,22 @@ def generate(
     related: Annotated[
         bool, typer.Option("--related", help="Give each operation similar times in all factories.")
     ] = False,
+    rules: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="NAMES",
+            help="Rules to draw, with commas between them: quantities, weights, release, due, setups, breaks or all.",
+        ),
+    ] = None,
+    objective: Annotated[str, typer.Option(metavar="NAME", help="makespan, tardiness or completion.")] = "makespan",
 ) -> None:
     """Make a random instance with the paper's ranges."""
     from .. import generate, write_instance
 
-    write_instance(generate(products, factories, stages, seed=seed, related=related), out)
-    tell(f"Wrote {out}")
+    drawn = ",".join(rules) if rules else ()
+    instance = generate(products, factories, stages, seed=seed, related=related, rules=drawn, objective=objective)
+    write_instance(instance, out)
+    tell_written(out, instance)
 
 
 def convert(
@@ -62,13 +93,16 @@ def convert(
     ],
     layout: FormatOption = None,
     encoding: EncodingOption = None,
+    round_up: RoundUpOption = False,
+    objective: ObjectiveOption = None,
 ) -> None:
-    """Write an instance in another format. From 'example', this gives a template."""
+    """Write an instance in another format."""
     from .. import write_instance
 
     require_distinct(Path(target), source)
-    write_instance(load_instance(source, layout, encoding), target)
-    tell(f"Wrote {target}")
+    instance = load_instance(source, layout, encoding, round_up, objective)
+    write_instance(instance, target)
+    tell_written(target, instance)
 
 
 def gantt(
@@ -77,14 +111,15 @@ def gantt(
     out: Annotated[Path, typer.Option(help="An .html, .png, .svg or .pdf file.")],
     layout: FormatOption = None,
     encoding: EncodingOption = None,
+    round_up: RoundUpOption = False,
 ) -> None:
     """Draw a schedule as a Gantt chart."""
     from .. import check, read_schedule, write_gantt
 
-    instance = load_instance(source, layout, encoding)
+    instance = load_instance(source, layout, encoding, round_up)
     schedule = read_schedule(schedule_path, instance, encoding=encoding)
     write_gantt(instance, schedule, out)
-    tell(f"Wrote {out}")
+    tell_written(out, instance)
     if not (report := check(instance, schedule)):
         tell(f"The schedule is not feasible:\n{report}")
         raise typer.Exit(CHECK_FAILED)

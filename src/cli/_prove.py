@@ -6,6 +6,8 @@ from typing import Annotated
 
 import typer
 
+from ..problem._in_force import rules_in_force
+from ..problem._objective import objective_label
 from ._common import (
     CHECK_FAILED,
     INTERRUPTED,
@@ -13,11 +15,16 @@ from ._common import (
     FormatOption,
     InstanceArgument,
     JsonOption,
+    ObjectiveOption,
+    RoundUpOption,
     SecondsOption,
     SeedOption,
+    describe_rules,
     load_instance,
     print_facts,
+    show_value,
     tell,
+    tell_written,
 )
 
 
@@ -27,16 +34,25 @@ def bound(
     as_json: JsonOption = False,
     layout: FormatOption = None,
     encoding: EncodingOption = None,
+    round_up: RoundUpOption = False,
+    objective: ObjectiveOption = None,
     workers: Annotated[int | None, typer.Option(help="Cores to use: all of them, up to 8, unless given.")] = None,
 ) -> None:
-    """Give a makespan that no schedule can beat."""
+    """Give a value of the objective that no schedule can beat."""
     from ..solver._bound import find_bounds
 
-    found = find_bounds(load_instance(source, layout, encoding), time_limit, workers)
+    instance = load_instance(source, layout, encoding, round_up, objective)
+    found, rules = find_bounds(instance, time_limit, workers), rules_in_force(instance)
     if as_json:
-        print(json.dumps({"lower_bound": found.best, "bounds": found.by_source}))
+        facts = {"lower_bound": found.best, "bounds": found.by_source}
+        print(json.dumps(facts | {"objective": instance.objective, "rules": rules}))
     else:
-        print_facts({"Lower bound": found.best} | {f"  {name}": value for name, value in found.by_source.items()})
+        lines: dict[str, object] = (
+            {"Objective": objective_label(instance.objective)} if describe_rules(instance) else {}
+        )
+        lines |= {"Rules": ", ".join(rules)} if rules else {}
+        lines["Lower bound"] = show_value(instance, instance.objective, found.best)
+        print_facts(lines | {f"  {name}": value for name, value in found.by_source.items()})
     for note in found.notes:
         tell(note)
     if found.interrupted:
@@ -50,18 +66,20 @@ def crosscheck(
     as_json: JsonOption = False,
     layout: FormatOption = None,
     encoding: EncodingOption = None,
+    round_up: RoundUpOption = False,
+    objective: ObjectiveOption = None,
 ) -> None:
     """Check that the decoder, the exact solvers and the bounds agree."""
     from .. import crosscheck
 
-    report = crosscheck(load_instance(source, layout, encoding), time_limit=time_limit, seed=seed)
+    instance = load_instance(source, layout, encoding, round_up, objective)
+    report = crosscheck(instance, time_limit=time_limit, seed=seed)
     if as_json:
         fields = ("ok", "decided", "lower_bound", "optimum", "best_decodable", "csfla", "encoding_gap", "search_gap")
-        print(
-            json.dumps({field: getattr(report, field) for field in fields} | {"checks": list(map(vars, report.checks))})
-        )
+        facts = {field: getattr(report, field) for field in fields} | {"checks": list(map(vars, report.checks))}
+        print(json.dumps(facts | {"objective": instance.objective, "rules": rules_in_force(instance)}))
     else:
-        print(report)
+        print(*filter(None, [describe_rules(instance)]), report, sep="\n")
     if not report.ok:
         raise typer.Exit(CHECK_FAILED)
     if not report.decided:
@@ -74,9 +92,12 @@ def export(
     method: Annotated[str, typer.Option(help="milp or milp-paper.")] = "milp",
     layout: FormatOption = None,
     encoding: EncodingOption = None,
+    round_up: RoundUpOption = False,
+    objective: ObjectiveOption = None,
 ) -> None:
     """Write a MILP for another solver."""
     from .. import export_model
 
-    export_model(load_instance(source, layout, encoding), path, method)
-    tell(f"Wrote {path}")
+    instance = load_instance(source, layout, encoding, round_up, objective)
+    export_model(instance, path, method)
+    tell_written(path, instance)

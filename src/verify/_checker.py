@@ -90,7 +90,7 @@ class _Checker:
         self.has_breaks, self.has_setups = bool(instance.breaks), bool(instance.setups)
         last = max((max(own.start, own.end) for own in schedule.operations), default=0) if self.has_breaks else 0
         self.breaks, self.setups = BreakRows(instance, last), SetupRows(instance)
-        self.stages = instance.stages
+        self.stages, self.clock = instance.stages, instance.clock
         self.products = {product.name: product for product in instance.products}
         self.machines = {factory.name: factory.machines for factory in instance.factories}
 
@@ -136,7 +136,8 @@ class _Checker:
         if operation.start < 0:
             yield Violation("precedence", f"{self._timed(operation)} starts before time 0")
         elif operation.start < product.release:
-            yield Violation("release", f"{self._timed(operation)} starts before its release date, {product.release}")
+            release = self._when(product.release)
+            yield Violation("release", f"{self._timed(operation)} starts before its release date, {release}")
         times = product.factories.get(operation.factory)
         if times is None:
             return
@@ -214,7 +215,14 @@ class _Checker:
 
     def _timed(self, operation: Operation) -> str:
         name = self._name(operation.product, (operation.step, operation.component, operation.stage))
-        return f"{name} ({operation.start} to {operation.end})"
+        return f"{name} ({self._when(operation.start)} to {self._when(operation.end)})"
+
+    def _when(self, time: Time) -> str:
+        """As the dispatch list shows it."""
+        try:
+            return str(self.clock.moment(time)).removesuffix(":00") if self.clock else str(time)
+        except InputError:  # It is beyond the year 9999.
+            return str(time)
 
     def _name(self, product: str, key: _Key) -> str:
         step, component, stage = key
