@@ -110,7 +110,7 @@ def _write_runs(study: Study) -> None:
     if not study:  # The checksum needs a row to stand in.
         remove_output(study.folder / "runs.csv")
         return
-    rows = [[*map(Verbatim, COLUMNS), CHECKSUM], *([*row.values(), None] for row in study)]
+    rows: list[list[object]] = [[*map(Verbatim, COLUMNS), CHECKSUM], *([*row.values(), None] for row in study)]
     write_output(study.folder / "runs.csv", _csv.dump(rows))
 
 

@@ -126,7 +126,7 @@ class Evaluator:
             self._evaluate(factories, order, makespans, is_single=False)
             return makespans * self._unit if self._unit else makespans * self._shop.tick / THOUSANDTHS
 
-    def _load(self, target: Ints, values: Any) -> bool:
+    def _load(self, target: Any, values: Any) -> bool:
         """The quick way for one list or array of integers. Anything else is left to NumPy."""
         if type(values) is np.ndarray:
             if values.ndim != 1 or len(values) != target.size or values.dtype.kind != "i":
