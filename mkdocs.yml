@@ -52,6 +52,7 @@ nav:
       - problem.md
       - commands.md
       - studies.md
+      - layouts.md
   - Methods:
       - The default method, auto: auto.md
       - csfla.md

@@ -44,6 +44,7 @@ def run(
 ) -> None:
     """Run methods on instances with several seeds. The same command resumes."""
     from .. import run_study
+    from ..formats._layouts import one_order_caveat
 
     try:
         study = run_study(
@@ -68,6 +69,8 @@ def run(
         tell("Interrupted. Finished runs are stored, and the same command resumes.")
         raise typer.Exit(INTERRUPTED) from None
     _print_ranking(study)
+    if caveat := one_order_caveat(layout):
+        tell(caveat)
     tell(f"For tables and figures: dahfsp study report {out}")
 
 

@@ -1,8 +1,11 @@
 """The one place where a user's file becomes bytes and text."""
 
 import codecs
+import gzip
+import io
 import logging
 import re
+import zlib
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -28,6 +31,7 @@ _NOT_WESTERN = re.compile(
     r"[^\x00-\x7f]{4}|[^\x00-\x7f\w\xa0\u2013\u2014\u2018\u2019\u201c-\u201e«»°×·´€§][^\W\d]|[¹¼½¾ƒŸ]\w|\w³\w"
 )
 _MOST_LISTED = 12
+_TAR_MARK_OFFSET = 257
 _source: ContextVar[str] = ContextVar("source", default="")
 
 
@@ -72,6 +76,8 @@ def read_bytes(path: Path, limit: int) -> bytes:
 def read_text(path: Path, limit: int, encoding: str | None) -> str:
     """A byte-order mark wins over `encoding`, and so does valid UTF-8, because one folder may hold both."""
     content = read_bytes(path, limit)
+    if content.startswith(b"\x1f\x8b"):
+        content = _unpacked(content, limit)
     if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         raise InputError("this is a workbook or an archive, not text; a workbook's name must end in .xlsx")
     marked = next((name for mark, name in _MARKS if content.startswith(mark)), None) or _unmarked_utf16(content)
@@ -83,6 +89,18 @@ def read_text(path: Path, limit: int, encoding: str | None) -> str:
     if not text.strip():
         raise InputError("the file is empty")
     return text
+
+
+def _unpacked(content: bytes, limit: int) -> bytes:
+    try:
+        with gzip.open(io.BytesIO(content)) as file:
+            unpacked = file.read(limit + 1)
+    except (OSError, EOFError, zlib.error) as error:
+        raise InputError(f"the gzip file is cut off or damaged: {error}") from None
+    require_size(len(unpacked), limit, "the unpacked file")
+    if unpacked.startswith(b"ustar", _TAR_MARK_OFFSET) and b"\0" in unpacked[:_TAR_MARK_OFFSET]:
+        raise InputError("this is a tar archive; unpack it, and give a file or the folder")
+    return unpacked
 
 
 def _decode(content: bytes, encoding: str) -> str:

@@ -6,23 +6,28 @@ Each embeds exactly: one component a product, every factory eligible, no transpo
 import io
 import re
 from collections.abc import Callable, Iterator
+from functools import partial
+from pathlib import Path
 from typing import NamedTuple
 
 from ..problem._errors import InputError
 from ..problem._instance import Factory, Instance, Product, Times
 from ..problem._limits import MAX_TIME_CELLS, size_faults
+from ._collections import Part, choose, split_library, split_path, split_taillard
+from ._input import MAX_INSTANCE_BYTES, read_text
 
 _WHOLE_NUMBER = re.compile(r"[+-]?[0-9]{1,18}(?:[.,]0{1,2})?")
 _STARTS_LIKE_A_NUMBER = re.compile(r'[\s",;]*[+-]?[0-9][0-9.,;"\s+-]*$')
 _SURPLUS_COUNTED, _MOST_FAULTS = 100_000, 100
+_TAILLARD_HEADER = 5  # the sizes, a seed and two bounds
 
 
 class _Numbers:
     """The file's numbers, with the lines that they stood on."""
 
-    def __init__(self, text: str, layout: str) -> None:
+    def __init__(self, part: Part, layout: str) -> None:
         self.layout = layout
-        self._unread = _number_lines(text)
+        self._unread = _number_lines(part.text, part.first_line)
         self.lines: list[tuple[int, list[int]]] = []
         self.values: list[int] = []
         self.position = 0
@@ -45,10 +50,14 @@ class _Numbers:
             raise InputError(faults)
         return counts
 
+    def rest(self, expected: int) -> list[int]:
+        """What follows the header, or enough of it to show that it is more than expected."""
+        self._read(2 * expected + _SURPLUS_COUNTED)
+        return self.values[self.position :]
+
     def table(self, rows: int, columns: int, row_is: str) -> list[list[int]]:
         """The rest of the file. Line breaks are free, except that they must not show the table on its side."""
-        self._read(2 * rows * columns + _SURPLUS_COUNTED)
-        body = self.values[self.position :]
+        body = self.rest(rows * columns)
         expected = f"the {self.layout} layout has a row per {row_is}: expected {rows:,} rows of {columns:,} numbers"
         lengths = self._body_line_lengths()
         even = len(set(lengths)) == 1
@@ -77,16 +86,13 @@ def _from_first_number(text: str) -> str:
     return text[start.start() :] if start else text
 
 
-def _number_lines(text: str) -> Iterator[tuple[int, list[int]]]:
-    if text.count("\n") > MAX_TIME_CELLS or len(text) > 4 * MAX_TIME_CELLS:
-        raise InputError(f"the file is too long: a benchmark layout may have {4 * MAX_TIME_CELLS:,} characters")
-    text = text.replace("\r\n", "\n").replace("\r", "\n")
+def _number_lines(text: str, first_line: int) -> Iterator[tuple[int, list[int]]]:
     # A comma separates numbers only in a file where nothing else does. Otherwise it is part of one, as in 1,250.
     separators = re.compile(
         r'[\s;"]+' if re.search(r'[0-9]"?[ \t;]+"?[0-9]', _from_first_number(text)[:100_000]) else r'[\s,"]+'
     )
     faults, started = list[str](), False
-    for number, line in enumerate(io.StringIO(text), 1):
+    for number, line in enumerate(io.StringIO(text), first_line):
         if line.lstrip().startswith("#") or not (started := started or bool(_STARTS_LIKE_A_NUMBER.match(line))):
             continue  # A comment, or a title above the numbers.
         words = [word for word in separators.split(line) if word]
@@ -110,21 +116,48 @@ def _require_size(jobs: int, factories: int, stages: int) -> None:
         raise InputError(faults)
 
 
+def _job_rows(numbers: _Numbers, jobs: int, stages: int) -> list[list[int]]:
+    """A row of times for each job, with or without a machine's number before each time."""
+    body = numbers.rest(2 * jobs * stages)
+    # Half a file of pairs has as many numbers as a whole one without machines.
+    looks_paired = len(body) % (2 * stages) == 0 and body[::2] == [*range(stages)] * (len(body) // (2 * stages))
+    if len(body) == jobs * stages and not looks_paired:
+        return numbers.table(jobs, stages, "job")
+    rows = numbers.table(jobs, 2 * stages, f"job, with {stages} times or with pairs of machine and time")
+    first = int(rows[0][::2] == [*range(1, stages + 1)])
+    for job, row in enumerate(rows, 1):
+        if row[::2] != [*range(first, first + stages)]:
+            expected = f"the machines {first} to {first + stages - 1} in order"
+            raise InputError(f"job {job}: expected {expected}, but found {row[::2][:20]}")
+    return [row[1::2] for row in rows]
+
+
 def _naderi_ruiz(numbers: _Numbers) -> _Shape:
     jobs, stages, factories = numbers.counts("jobs", "machines", "factories")
     _require_size(jobs, factories, stages)
-    times = []
-    for job, row in enumerate(numbers.table(jobs, 2 * stages, "job, in pairs of machine and time"), 1):
-        if row[::2] != list(range(stages)):
-            raise InputError(f"job {job}: expected the machines 0 to {stages - 1} in order, but found {row[::2][:20]}")
-        times.append([row[1::2]] * factories)
-    return _Shape([1] * stages, times)
+    return _Shape([1] * stages, [[row] * factories for row in _job_rows(numbers, jobs, stages)])
+
+
+def _pairs(numbers: _Numbers) -> _Shape:
+    jobs, stages = numbers.counts("jobs", "machines")
+    _require_size(jobs, 1, stages)
+    return _Shape([1] * stages, [[row] for row in _job_rows(numbers, jobs, stages)])
+
+
+def _has_long_header(numbers: _Numbers, cells: int) -> bool:
+    """Line breaks are free, so five numbers may also be the sizes and three times, unless one is plainly a seed."""
+    rest = numbers.rest(cells)
+    if len(numbers.lines[0][1]) != _TAILLARD_HEADER:
+        return False
+    return len(rest) != cells or rest[0] > 1000 * max(1, *rest[1:])
 
 
 def _flow_shop(numbers: _Numbers, hybrid: bool, row_is: str) -> _Shape:
     jobs, stages = numbers.counts("jobs", "stages")
     _require_size(jobs, 1, stages)
     machines = numbers.counts(*(f"machines at stage {s + 1}" for s in range(stages))) if hybrid else [1] * stages
+    if not hybrid and _has_long_header(numbers, jobs * stages):
+        numbers.position = _TAILLARD_HEADER
     if row_is == "job":
         return _Shape(machines, [[row] for row in numbers.table(jobs, stages, row_is)])
     return _Shape(machines, [[list(column)] for column in zip(*numbers.table(stages, jobs, row_is), strict=True)])
@@ -136,17 +169,67 @@ def _unrelated(numbers: _Numbers) -> _Shape:
     return _Shape([1], [[[time] for time in row] for row in numbers.table(jobs, machines, "job")])
 
 
-LAYOUTS: dict[str, Callable[[_Numbers], _Shape]] = {
-    "naderi-ruiz": _naderi_ruiz,
-    "hfs": lambda numbers: _flow_shop(numbers, hybrid=True, row_is="job"),
-    "carlier-neron": lambda numbers: _flow_shop(numbers, hybrid=True, row_is="stage"),
-    "taillard": lambda numbers: _flow_shop(numbers, hybrid=False, row_is="machine"),
-    "unrelated": _unrelated,
+class _Layout(NamedTuple):
+    parse: Callable[[_Numbers], _Shape]
+    split: Callable[[str, str], list[Part]] = lambda text, name: [Part(name, "1", text)]
+    assumes_one_order: bool = False  # in most of the values that are published for it
+
+
+LAYOUTS = {
+    "naderi-ruiz": _Layout(_naderi_ruiz, assumes_one_order=True),
+    "hfs": _Layout(partial(_flow_shop, hybrid=True, row_is="job")),
+    "carlier-neron": _Layout(partial(_flow_shop, hybrid=True, row_is="stage")),
+    "taillard": _Layout(partial(_flow_shop, hybrid=False, row_is="machine"), split_taillard, assumes_one_order=True),
+    "vrf": _Layout(_pairs, assumes_one_order=True),
+    "or-library": _Layout(_pairs, split_library, assumes_one_order=True),
+    "unrelated": _Layout(_unrelated),
 }
 
 
-def parse_layout(text: str, layout: str, name: str) -> Instance:
-    machines, times = LAYOUTS[layout](_Numbers(text, layout))
+def one_order_caveat(layout: str | None) -> str | None:
+    """For the commands to print."""
+    if layout not in LAYOUTS or not LAYOUTS[layout].assumes_one_order:
+        return None
+    return (
+        "Most values that are published for these instances assume one order of jobs on all machines. Here each "
+        "machine may have its own, so a makespan may be lower, and is then no record."
+    )
+
+
+def read_layout(path: Path, layout: str, encoding: str | None) -> Instance:
+    """The file's only instance, or the one that the path names after a colon."""
+    file, key = split_path(path)
+    return parse_layout(read_text(file, MAX_INSTANCE_BYTES, encoding), layout, file.stem, key)
+
+
+def read_collection(path: Path, layout: str, encoding: str | None) -> list[Instance]:
+    """All of the file's instances, unless the path names one."""
+    file, key = split_path(path)
+    parts = _split(read_text(file, MAX_INSTANCE_BYTES, encoding), layout, file.stem)
+    return [_instance(part, layout) for part in (parts if key is None else [choose(parts, key)])]
+
+
+def parse_layout(text: str, layout: str, stem: str, key: str | None = None) -> Instance:
+    return _instance(choose(_split(text, layout, stem), key), layout)
+
+
+def _split(text: str, layout: str, stem: str) -> list[Part]:
+    if text.count("\n") > MAX_TIME_CELLS or len(text) > 4 * MAX_TIME_CELLS:
+        raise InputError(f"the file is too long: a benchmark layout may have {4 * MAX_TIME_CELLS:,} characters")
+    name = re.sub(r"(?i)\.(txt|dat)$", "", stem)  # The stem of a gzipped file has a suffix of its own.
+    return LAYOUTS[layout].split(text.replace("\r\n", "\n").replace("\r", "\n"), name)
+
+
+def _instance(part: Part, layout: str) -> Instance:
+    try:
+        return _embedded(*LAYOUTS[layout].parse(_Numbers(part, layout)), part.name)
+    except InputError as error:
+        if part.key == "1" and part.first_line == 1:
+            raise
+        raise InputError(f"instance {part.key}: {fault}" for fault in error.faults) from None
+
+
+def _embedded(machines: list[int], times: list[list[list[int]]], name: str) -> Instance:
     factories = [Factory(f"F{number}", machines) for number in range(1, len(times[0]) + 1)]
     products = [
         Product(f"J{job}", {factory.name: Times([row], 0, 0) for factory, row in zip(factories, rows, strict=True)})

@@ -8,6 +8,8 @@ from pathlib import Path
 from ..formats._backups import is_backup
 from ..formats._files import WORKBOOK_SUFFIXES, read_instance
 from ..formats._folder import holds_tables
+from ..formats._input import reading
+from ..formats._layouts import LAYOUTS, read_collection
 from ..formats._output import PathLike
 from ..problem._errors import InputError
 from ..problem._example import example
@@ -108,11 +110,18 @@ def _expand(source: Source, layout: str | None, encoding: str | None, objective:
     elif isinstance(source, str) and (source == "paper" or source.startswith(("paper:", "grid:"))):
         yield from _generated(source, objective or "makespan")
     elif Path(source).is_dir() and (layout or not holds_tables(Path(source))):
-        yield from (read_instance(path, format=layout, encoding=encoding) for path in _files_in(Path(source), layout))
+        yield from (own for path in _files_in(Path(source), layout) for own in _read(path, layout, encoding))
     else:
         if is_backup(Path(source)):  # Most likely a shell's pattern caught it.
             logging.getLogger("dahfsp").warning("%s is a backup, but is in the study because it was named.", source)
-        yield read_instance(source, format=layout, encoding=encoding)
+        yield from _read(source, layout, encoding)
+
+
+def _read(path: PathLike, layout: str | None, encoding: str | None) -> list[Instance]:
+    if layout not in LAYOUTS:
+        return [read_instance(path, format=layout, encoding=encoding)]
+    with reading(path):
+        return read_collection(Path(path), layout, encoding)
 
 
 def _generated(text: str, objective: str) -> list[Instance]:
@@ -135,7 +144,7 @@ def _generated(text: str, objective: str) -> list[Instance]:
 
 
 def _files_in(folder: Path, layout: str | None) -> list[Path]:
-    suffixes = (".txt", ".dat", "") if layout else (".json", *WORKBOOK_SUFFIXES)
+    suffixes = (".txt", ".dat", ".gz", "") if layout else (".json", *WORKBOOK_SUFFIXES)
     visible = [path for path in sorted(folder.iterdir()) if not (path.name.startswith((".", "~$")) or is_backup(path))]
     files = [p for p in visible if (not layout and holds_tables(p) if p.is_dir() else p.suffix.lower() in suffixes)]
     if not files:
