@@ -49,10 +49,10 @@ def parse_instance(text: str, default_name: str) -> Instance:
     stages = each(as_name, document.get("stages"))
 
     def build(keys: Collection[str]) -> Instance:
-        rules = _json_rules.RuleReader(keys, declared, stages)
+        rules = _json_rules.RuleReader(document, keys, declared)
         pairs = zip(products, map(rules.of_product, entries), strict=True)
         with_rules = [replace(product, **own) if own else product for product, own in pairs]
-        shared = rules.of_instance(document)
+        shared = rules.of_instance()
         return rules.finish(lambda: Instance(factories, with_rules, stages, name, **shared))
 
     present = set(document).union(*entries)

@@ -1,6 +1,7 @@
 """What version 2 adds to an instance in JSON: the products' rules, the objective, the clock, set-ups and breaks."""
 
 from collections.abc import Callable, Collection, Sequence
+from itertools import starmap
 from reprlib import repr as brief
 from typing import Any
 
@@ -8,7 +9,9 @@ from ..problem._errors import InputError
 from ..problem._instance import Instance, Product
 from ..problem._rules import SINGLE_MACHINE_STEPS, Break, Clock, Setup
 from ._cells import trim
+from ._dates import is_date
 from ._json_reader import JsonReader, as_name, as_number, as_word, each
+from ._moments import TimeReader
 from ._shown import precision_of
 
 _PRODUCT_DEFAULTS = {"release": 0, "due": None, "weight": 1, "quantity": 1, "family": None}
@@ -26,29 +29,53 @@ _ALL = "*"
 class RuleReader(JsonReader):
     """Reads the given keys of version 2, and leaves the others at their defaults."""
 
-    def __init__(self, keys: Collection[str], factories: Sequence[str], stages: Any) -> None:
+    def __init__(self, document: Any, keys: Collection[str], factories: Sequence[str] = ()) -> None:
         super().__init__(_KEYS)
-        self._wanted, self._stages = keys, stages if isinstance(stages, list) else []
+        self._document, self._wanted = document, keys
+        stages = each(as_name, document.get("stages"))
+        self._stages = stages if isinstance(stages, list) else []
         self._factories = {trim(name): name for name in factories} | {name: name for name in factories}
+        self.clock: Clock | None = self._read(document, {"clock": self._clock}).get("clock")
+        self._times = TimeReader(self.clock)
 
     def of_product(self, entry: Any) -> dict[str, Any]:
-        readers = {"family": as_name, "component_families": lambda names: each(as_name, names)}
-        return self._read(entry, dict.fromkeys(PRODUCT_KEYS, as_number) | readers)
-
-    def of_instance(self, document: Any) -> dict[str, Any]:
+        where = f"product {as_name(entry.get('name'))!r}"
         return self._read(
+            entry,
+            {
+                "release": lambda value: self._moment(value, f"{where}: the release date"),
+                "due": lambda value: self._moment(value, f"{where}: the due date", end_of_day=True),
+                "weight": as_number,
+                "quantity": as_number,
+                "family": as_name,
+                "component_families": lambda names: each(as_name, names),
+            },
+        )
+
+    def of_instance(self) -> dict[str, Any]:
+        document = self._document
+        return {"clock": self.clock} | self._read(
             document,
             {
                 "objective": as_word,
-                "clock": self._clock,
                 "setups": lambda _: self._setups(self.entries(document, "setups", "set-up")),
-                "breaks": lambda _: [self._break(row) for row in self.entries(document, "breaks", "break")],
+                "breaks": lambda _: [*starmap(self._break, enumerate(self.entries(document, "breaks", "break"), 1))],
             },
         )
 
     def _read(self, entry: Any, readers: dict[str, Callable[[Any], Any]]) -> dict[str, Any]:
         given = (key for key in readers if key in self._wanted and entry.get(key) is not None)
         return {key: readers[key](entry[key]) for key in given}
+
+    def _moment(self, value: Any, what: str, end_of_day: bool = False) -> Any:
+        if not is_date(value):
+            return as_number(value)
+        if self.clock is None:
+            raise InputError([*self.faults, f'{what} is {value!r}, but a date needs a valid "clock"'])
+        try:
+            return self._times.moment(value, end_of_day=end_of_day)
+        except ValueError as error:
+            raise InputError([*self.faults, f"{what} {error}"]) from None
 
     def _clock(self, entry: Any) -> Clock | None:
         if not isinstance(entry, dict):
@@ -78,8 +105,10 @@ class RuleReader(JsonReader):
             for row in rows
         ]
 
-    def _break(self, row: Any) -> Break:
-        start, end, every = (as_number(row.get(key)) for key in ("start", "end", "every"))
+    def _break(self, number: int, row: Any) -> Break:
+        start = self._moment(row.get("start"), f"break {number}: the start")
+        end = self._moment(row.get("end"), f"break {number}: the end", end_of_day=True)
+        every = as_number(row.get("every"))
         step, machine = (None if row.get(key) == _ALL else row.get(key) for key in ("step", "machine"))
         factory = self._factory(row.get("factory"))
         return Break(start, end, every, factory=factory, step=self._step(step), machine=as_number(machine))

@@ -59,9 +59,8 @@ def parse_plan(text: str) -> tuple[list[Operation], Clock | None]:
     operations = [_operation(entry) for entry in reader.entries(document, "operations", "operation")]
 
     def clock(keys: Collection[str]) -> Clock | None:
-        rules = _json_rules.RuleReader(keys, (), None)
-        found: Clock | None = rules.of_instance(document).get("clock")
-        return rules.finish(lambda: found)
+        rules = _json_rules.RuleReader(document, keys)
+        return rules.finish(lambda: rules.clock)
 
     rows = [op._replace(factory="") if op.factory is None else op for op in operations]
     return rows, reader.finish(lambda: with_new_keys(clock, ["clock"], reader.version))

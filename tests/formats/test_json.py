@@ -1,12 +1,16 @@
 import json
 import random
 from contextlib import suppress
+from dataclasses import replace
 
 import pytest
 
 import dahfsp
 from dahfsp import Factory, InputError, Instance, Product, Times
-from dahfsp.formats._json import dump_instance, dump_schedule, parse_instance, parse_schedule
+from dahfsp.formats._json import dump_instance, dump_schedule, parse_instance, parse_plan, parse_schedule
+from dahfsp.formats._json_rules import NEW_KEYS
+from dahfsp.formats._plan import completed_plan
+from tests.formats.plans import PLAN, PLANT
 from tests.support import DATA, sample_schedule
 
 TEXT = dump_instance(dahfsp.example())
@@ -117,19 +121,33 @@ def json_type(value):
 
 
 def read_and_use(kind, document):
-    if kind == "instance":
-        return dump_instance(parse_instance(json.dumps(document), ""))
-    schedule = parse_schedule(json.dumps(document))
-    return str(dahfsp.check(SMALL, schedule)) + dump_schedule(schedule)
+    text = json.dumps(document)
+    if "instance" in kind:
+        return dump_instance(parse_instance(text, ""))
+    if kind == "plan":
+        return dump_schedule(
+            completed_plan(replace(PLANT, clock=dahfsp.Clock("2027-01-01", "hours")), *parse_plan(text))
+        )
+    instance, schedule = SMALL if kind == "schedule" else PLANT, parse_schedule(text)
+    return str(dahfsp.check(instance, schedule)) + dump_schedule(schedule, instance)
 
 
 def small_document(kind):
-    return json.loads(
-        dump_instance(SMALL) if kind == "instance" else dump_schedule(dahfsp.decode(SMALL, [0, 1], [0, 1]))
-    )
+    if kind in ("instance", "schedule"):
+        return json.loads(
+            dump_instance(SMALL) if kind == "instance" else dump_schedule(dahfsp.decode(SMALL, [0, 1], [0, 1]))
+        )
+    if "instance" in kind:
+        rare = {"setups": [*PLANT.setups, dahfsp.Setup(1, "*", "*", 1, "South")]}
+        rare["breaks"] = [dahfsp.Break(90, 120, 1440, factory="North", step=1, machine=2)]
+        return json.loads(dump_instance(replace(PLANT, **rare))) | {"version": 1 if "marked 1" in kind else 2}
+    return json.loads(dump_schedule(replace(PLAN, operations=PLAN.operations[1::4]), PLANT))
 
 
-@pytest.mark.parametrize("kind", ["instance", "schedule"])
+KINDS = ["instance", "schedule", "instance with rules", "schedule with rules", "plan"]
+
+
+@pytest.mark.parametrize("kind", KINDS)
 def test_each_node_as_each_other_type_raises_only_input_error(kind):
     root, accepted = [small_document(kind)], set()
     for parent, key in places(root):
@@ -141,7 +159,19 @@ def test_each_node_as_each_other_type_raises_only_input_error(kind):
                     accepted.add(json_type(parent[key]))
         parent[key] = original
     # Null leaves an optional key out, a number may be a name, and text may hold a number.
-    assert accepted == {type(None), float, str}
+    # A schedule's clock and a plan's claims are not read at all.
+    assert accepted == {type(None), float, str} | ({bool, list, dict} if kind in KINDS[3:] else set())
+
+
+def test_no_value_of_a_new_key_keeps_a_file_of_version_1_from_opening():
+    document = small_document("instance with rules, marked 1")
+    new = [(parent, key) for parent, key in places(document) if key in NEW_KEYS]
+    new += [place for parent, key in new for place in places(parent[key])]
+    for parent, key in new:
+        original = parent[key]
+        for parent[key] in (-1, "x", [{}]):
+            assert parse_instance(json.dumps(document), "").factories == PLANT.factories
+        parent[key] = original
 
 
 @pytest.mark.parametrize("kind", ["instance", "schedule"])

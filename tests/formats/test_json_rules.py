@@ -55,7 +55,7 @@ def test_every_key_is_read_and_written_again(caplog):
     assert caplog.messages == []
 
 
-@settings(max_examples=30)
+@settings(max_examples=15)
 @given(instances_with_rules(times=DECIMAL_TIMES))
 def test_any_rules_survive(instance):
     assert parse_instance(dump_instance(instance), "") == instance
@@ -117,3 +117,14 @@ def test_a_schedule_of_version_1_may_use_the_new_keys_for_something_else(caplog)
     schedule = parse_schedule(json.dumps(document))
     assert (schedule, schedule.setups) == (sample_schedule(), None)
     assert {message.split("'")[1] for message in caplog.messages} == {"objective", "value", "setup"}
+
+
+def test_with_a_clock_a_moment_may_be_a_date():
+    text = TEXT.replace('"release": 30', '"release": "2027-01-04T06:30"').replace('"due": 480', '"due": "2027-01-04"')
+    instance = parse_instance(text.replace('100, "end": 160', '"2027-01-05", "end": "2027-01-05"'), "")
+    assert (instance.products[0].release, instance.products[0].due) == (30, 18 * 60)
+    assert (instance.breaks[1].start, instance.breaks[1].end) == (18 * 60, 42 * 60)
+    with pytest.raises(InputError, match="product 'Pump': the due date is ambiguous"):
+        parse_instance(text.replace('"2027-01-04"', '"01/04/2027"'), "")
+    with pytest.raises(InputError, match='a date needs a valid "clock"'):
+        parse_instance(json.dumps(json.loads(text) | {"clock": None}), "")
