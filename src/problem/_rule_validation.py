@@ -91,6 +91,8 @@ def _setup_faults(instance: UncheckedInstance, row_name: RowName) -> Iterator[st
     families = {ANY_FAMILY}
     for product in instance.products:
         families.update([product.family or product.name], filter(None, product.component_families))
+    if _are_plain(instance, factories, families):
+        return
     seen: dict[tuple[object, ...], int] = {}
     for index, row in enumerate(instance.setups):
         faults = list(_place_faults(factories, len(instance.stages), row.factory, row.step))
@@ -111,6 +113,23 @@ def _setup_faults(instance: UncheckedInstance, row_name: RowName) -> Iterator[st
             faults.append(f"it has the same factory, step and families as {row_name('set-up', first)}")
         for fault in faults:
             yield f"{row_name('set-up', index)}: {fault}"
+
+
+def _are_plain(instance: UncheckedInstance, factories: set[str], families: set[str]) -> bool:
+    """Whether the set-ups are all valid, tested column by column and without building any message."""
+    rows, steps = instance.setups, {*range(1, len(instance.stages) + 1), *SINGLE_MACHINE_STEPS}
+    try:
+        return (
+            {(type(row.step), type(row.time)) for row in rows} <= {(int, int), (int, float), (str, int), (str, float)}
+            and not any(map(time_fault, {row.time for row in rows}))
+            and {row.step for row in rows} <= steps
+            and {row.factory for row in rows} <= {None, *factories}
+            and {row.from_family for row in rows} <= {None, *families}
+            and {row.to_family for row in rows} <= families
+            and len({(row.factory, row.step, row.from_family, row.to_family) for row in rows}) == len(rows)
+        )
+    except TypeError:  # A list stands where a name should.
+        return False
 
 
 def _break_faults(instance: UncheckedInstance, row_name: RowName) -> Iterator[str]:

@@ -42,8 +42,8 @@ class Setup:
     factory: str | None = None
 
     def __post_init__(self) -> None:
-        for name in ("step", "time"):
-            object.__setattr__(self, name, tidy(getattr(self, name)))
+        if type(self.step) is not int or type(self.time) is not int:  # There may be a million rows.
+            vars(self).update(step=tidy(self.step), time=tidy(self.time))
 
 
 @dataclass(frozen=True)

@@ -79,7 +79,7 @@ def as_moment(value: object) -> Time:
 
 def tidy(value: Any, convert: Callable[[object], Time] = as_time) -> Any:
     """A valid time as a plain int or float, and anything else unchanged."""
-    if type(value) in (int, str) or value is None:
+    if type(value) in (int, str) or not isinstance(value, Real | Decimal):
         return value
     try:
         return convert(value)
