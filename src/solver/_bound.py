@@ -6,8 +6,10 @@ from typing import NamedTuple
 
 from ..models._entry_points import raise_cpsat_bound, solve_assignment
 from ..models._size import is_only_assignment, machine_operations
+from ..problem._in_force import with_objective
 from ..problem._instance import Instance, require_instance
 from ..problem._times import Time
+from . import _rule_bounds
 from ._provers import Provers
 from ._run import Run
 from ._settings import DEFAULT_SECONDS, settings_for
@@ -27,11 +29,18 @@ class Bounds(NamedTuple):
     interrupted: bool
 
 
-def lower_bound(instance: Instance, *, time_limit: float | str = DEFAULT_SECONDS, workers: int | None = None) -> Time:
-    """Find a makespan that no schedule can beat.
+def lower_bound(
+    instance: Instance,
+    *,
+    time_limit: float | str = DEFAULT_SECONDS,
+    workers: int | None = None,
+    objective: str | None = None,
+) -> Time:
+    """Find a value of the objective that no schedule can beat.
 
-    This is the best of the combinatorial bounds, the assignment MILP, the Lagrangian bound and the decomposition. On a
-    small instance it is often the optimum. Ctrl-C returns the best bound so far.
+    This is the best of the combinatorial bounds, the assignment MILP, the Lagrangian bound, the decomposition and
+    CP-SAT, as far as each takes the instance's rules. On a small instance it is often the optimum. Ctrl-C returns the
+    best bound so far.
 
     Parameters
     ----------
@@ -41,6 +50,8 @@ def lower_bound(instance: Instance, *, time_limit: float | str = DEFAULT_SECONDS
         The limit in wall-clock seconds. It may also be "paper" or a multiple of that, as in `solve`.
     workers : int, optional
         The number of cores to use. The default is all available cores, up to 8.
+    objective : {"makespan", "tardiness", "completion"}, optional
+        The objective to bound. The default is the instance's own.
 
     Returns
     -------
@@ -52,17 +63,21 @@ def lower_bound(instance: Instance, *, time_limit: float | str = DEFAULT_SECONDS
     InputError
         If an argument is invalid.
     """
-    return find_bounds(instance, time_limit, workers).best
+    return find_bounds(with_objective(instance, objective), time_limit, workers).best
 
 
 def find_bounds(instance: Instance, time_limit: float | str, workers: int | None) -> Bounds:
     started = time.monotonic()
     require_instance(instance)
     run = Run(instance, settings_for(instance, "auto", time_limit, None, 0, workers, None), started)
-    run.started += compile_off_the_clock(warm_up)
-    interrupted = supervise(run, _raise_bounds, lambda: None)
+    run.started += compile_off_the_clock(_rule_bounds.warm_up if run.shop.rules else warm_up)
+    interrupted = supervise(run, _raise_bounds_with_rules if run.shop.rules else _raise_bounds, lambda: None)
     by_source = {name: run.shop.time(ticks) for name, ticks in run.incumbent.bounds.items()}
     return Bounds(max(by_source.values()), by_source, run.failures + run.incumbent.refuted_bounds(), interrupted)
+
+
+def _raise_bounds_with_rules(run: Run) -> None:
+    _rule_bounds.raise_rule_bounds(run, run.seconds_left())
 
 
 def _raise_bounds(run: Run) -> None:

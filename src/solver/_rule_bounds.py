@@ -1,6 +1,5 @@
 """Running the Lagrangian bound against the clock, on a shop with rules."""
 
-import math
 from collections.abc import Callable
 from dataclasses import replace
 
@@ -13,9 +12,13 @@ from ._run import Run
 
 OnRelaxed = Callable[[Ints, Ints], None]
 
-_FIRST_STEP_SIZE, _REFINED_STEP_SIZE, _LAST_STEP_SIZE = 0.3, 0.1, 0.003
-_COARSE_ITERATIONS, _FINE_ITERATIONS, _ITERATIONS_A_TEST = 200, 1500, 10
-_CELLS_A_CALL = 20_000_000
+_FIRST_STEP_SIZE, _NEXT_STEP_SIZE, _COARSE_STEP_SIZE, _LAST_STEP_SIZE = 0.3, 0.15, 0.02, 0.003
+_FEWEST_ITERATIONS, _COARSE_ITERATIONS, _FINE_ITERATIONS, _ITERATIONS_A_TEST = 60, 120, 400, 10
+# The speed is a first guess, until it has been measured.
+_CELLS_A_SECOND, _CELLS_A_CALL = 3e9, 20_000_000
+_SHARE_BEFORE_LAST_TEST = 0.95
+# Another round follows only one that closed this share of the gap.
+_USEFUL_GAIN = 0.005
 
 
 def warm_up() -> None:
@@ -43,30 +46,64 @@ def raise_rule_bounds(run: Run, seconds: float, on_relaxed: OnRelaxed | None = N
         or not (lagrangian := rule_lagrangian(run.shop, incumbent.bound, value, makespan))
     ):
         return
-    shifts = lagrangian.shifts
-    for shift in shifts:
-        began = run.elapsed()
-        lagrangian.use_grid(shift)
-        iterations = _FINE_ITERATIONS if shift == shifts[-1] else _COARSE_ITERATIONS
-        first = _FIRST_STEP_SIZE if shift == shifts[0] else _REFINED_STEP_SIZE
-        goes_on = _converge(run, lagrangian, first, iterations, until)
-        if on_relaxed and not run.is_settled():
-            on_relaxed(*lagrangian.relaxed_solution())
-        if not goes_on or until - run.elapsed() < run.elapsed() - began:
+    _Search(run, lagrangian, until, on_relaxed).run()
+
+
+class _Search:
+    """It passes from coarse grids to the finest that the time allows, and stays there while that pays."""
+
+    def __init__(self, run: Run, lagrangian: RuleLagrangian, until: float, on_relaxed: OnRelaxed | None) -> None:
+        self._run, self._lagrangian, self._until, self._on_relaxed = run, lagrangian, until, on_relaxed
+        self._cells_a_second = _CELLS_A_SECOND
+
+    def run(self) -> None:
+        lagrangian, step_size = self._lagrangian, _FIRST_STEP_SIZE
+        shifts = self._affordable(list(lagrangian.shifts))
+        while len(shifts) > 1 and not self._is_finished():
+            lagrangian.use_grid(shifts[0])
+            share = lagrangian.work(shifts[0]) / sum(map(lagrangian.work, [*shifts, shifts[-1]]))
+            self._converge(step_size, _COARSE_STEP_SIZE, _COARSE_ITERATIONS, share * self._seconds_left())
+            shifts, step_size = self._affordable([own for own in lagrangian.shifts if own < shifts[0]]), _NEXT_STEP_SIZE
+        if self._is_finished():
             return
+        lagrangian.use_grid(shifts[0])
+        iterations, incumbent = _FINE_ITERATIONS, self._run.incumbent
+        while True:
+            before, began = lagrangian.bound, self._run.elapsed()
+            self._converge(step_size, _LAST_STEP_SIZE, iterations, self._seconds_left())
+            gain, gap = lagrangian.bound - before, (incumbent.value or 0) - before
+            if self._is_finished() or gain <= _USEFUL_GAIN * gap or self._seconds_left() < self._run.elapsed() - began:
+                return
+            iterations, step_size = 3 * iterations, _NEXT_STEP_SIZE
 
+    def _seconds_left(self) -> float:
+        return self._until - self._run.elapsed()
 
-def _converge(run: Run, lagrangian: RuleLagrangian, first_step_size: float, iterations: int, until: float) -> bool:
-    incumbent, began, count, done = run.incumbent, run.elapsed(), 0, 0.0
-    at_once = max(1, min(_ITERATIONS_A_TEST, _CELLS_A_CALL // lagrangian.work(lagrangian.shift)))
-    while done < 1:
-        for _ in range(math.ceil(_ITERATIONS_A_TEST / at_once)):
-            if run.is_over() or incumbent.proven or lagrangian.exhausted:
-                return False
-            lagrangian.iterate(at_once, first_step_size * (_LAST_STEP_SIZE / first_step_size) ** done)
-            count += at_once
-        lagrangian.test(done, incumbent.bound)
-        if lagrangian.bound > incumbent.bound:
-            incumbent.raise_bound(SOURCE, lagrangian.bound)
-        done = max(count / iterations, (run.elapsed() - began) / max(until - began, 1e-9))
-    return True
+    def _is_finished(self) -> bool:
+        run = self._run
+        return run.is_over() or run.incumbent.proven or self._lagrangian.exhausted or self._seconds_left() <= 0
+
+    def _affordable(self, shifts: list[int]) -> list[int]:
+        """The first of these grids, and as many more as can each have the fewest useful iterations."""
+        cells = self._cells_a_second * self._seconds_left() / _FEWEST_ITERATIONS
+        while len(shifts) > 1 and sum(map(self._lagrangian.work, shifts)) > cells:
+            shifts = shifts[:-1]
+        return shifts
+
+    def _converge(self, first_step_size: float, last_step_size: float, iterations: int, seconds: float) -> None:
+        """The steps shrink until the iterations or the time are used up."""
+        lagrangian, incumbent, began = self._lagrangian, self._run.incumbent, self._run.elapsed()
+        work, a_test = lagrangian.work(lagrangian.shift), _ITERATIONS_A_TEST * lagrangian.batches
+        at_once, batches, tested, done = max(1, min(a_test, _CELLS_A_CALL * lagrangian.batches // work)), 0, 0, 0.0
+        while done < 1 and not self._is_finished():
+            lagrangian.iterate(at_once, first_step_size * (last_step_size / first_step_size) ** done)
+            batches, spent = batches + at_once, max(self._run.elapsed() - began, 1e-6)
+            self._cells_a_second = work * batches / lagrangian.batches / spent
+            done = max(batches / lagrangian.batches / iterations, spent / max(_SHARE_BEFORE_LAST_TEST * seconds, 1e-6))
+            if done >= 1 or batches - tested >= a_test:
+                tested = batches
+                lagrangian.test(done, incumbent.bound)
+                if lagrangian.bound > incumbent.bound:
+                    incumbent.raise_bound(SOURCE, lagrangian.bound)
+        if self._on_relaxed and tested and not self._run.is_settled():
+            self._on_relaxed(*lagrangian.relaxed_solution())

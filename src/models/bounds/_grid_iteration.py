@@ -8,15 +8,19 @@ from ...compiled._kernel import inner, kernel
 from ...compiled._reference import by_reference
 from ...problem._shop import Ints
 from ._blocks import Breaks
+from ._grid_multipliers import GridMultipliers, update
 from ._grid_subproblem import Grid, book, cost_until, least_cost, take
-from ._multipliers import Multipliers, Values, update
+from ._multipliers import Values
 from ._subproblem import INFINITE_COST, Costs
+
+# Between two exact tests, a product is tried only in the factories that cost at most this multiple of its cheapest.
+_CANDIDATE_MARGIN = 1.1
 
 
 class Relaxation(NamedTuple):
     grid: Grid
     breaks: Breaks
-    multipliers: Multipliers
+    multipliers: GridMultipliers
     largest_multiplier: int  # so that no product's cost can overflow
     machines: Ints  # [factory, step]
     end: Ints  # [factory]: its machines count until this time
@@ -70,41 +74,39 @@ def _place_breaks(relaxation: Relaxation, books: bool) -> None:
 
 
 @inner
-def _book_cheapest(relaxation: Relaxation, product: int, margin: float) -> None:
+def _book_cheapest(relaxation: Relaxation, product: int) -> None:
     first, beyond = relaxation.first_placement[product], relaxation.first_placement[product + 1]
     cheapest = INFINITE_COST + 0
     for placement in range(first, beyond):
         cheapest = min(cheapest, relaxation.cost[placement])
     least, chosen, trial = INFINITE_COST + 0, first, 0
     for placement in range(first, beyond):
-        if relaxation.cost[placement] <= margin * cheapest:
+        if relaxation.cost[placement] <= _CANDIDATE_MARGIN * cheapest:
             cost = least_cost(relaxation.grid, placement, relaxation.curves[trial])
             if cost < least:
                 least, chosen, trial = cost, placement, 1 - trial
     if least < INFINITE_COST:
         relaxation.chosen[chosen] += 1
-        book(relaxation.grid, chosen, relaxation.curves[1 - trial], relaxation.start_sums)
+        copies = relaxation.multipliers.tuning.batches
+        book(relaxation.grid, chosen, relaxation.curves[1 - trial], relaxation.start_sums, copies)
 
 
 @kernel
-def iterate(arrays: Relaxation, cells: int, iterations: int, step_size: float, margin: float, tests: bool) -> None:
-    """A product is tried only where it cost at most `margin` times its cheapest at the last test.
-
-    A test writes the exact cost of every placement and break at the mean multipliers, and leaves those in use.
-    """
+def iterate(arrays: Relaxation, cells: int, first_batch: int, batches: int, step_size: float) -> None:
+    """With no batches it is a test: it writes the exact cost of each placement and break at the mean multipliers."""
     relaxation = by_reference(arrays)
-    grid = relaxation.grid
-    for iteration in range(iterations + tests):
-        is_test = iteration == iterations
-        _put_in_use(relaxation, relaxation.multipliers.mean if is_test else relaxation.multipliers.values, cells)
+    grid, multipliers, is_test = relaxation.grid, relaxation.multipliers, batches == 0
+    for batch in range(first_batch, first_batch + max(1, batches)):
+        _put_in_use(relaxation, multipliers.mean if is_test else multipliers.values, cells)
         _place_breaks(relaxation, not is_test)
         if is_test:
             for placement in range(len(relaxation.cost)):
                 relaxation.cost[placement] = least_cost(grid, placement, relaxation.curves[0])
             return
-        for product in range(len(relaxation.first_placement) - 1):
-            _book_cheapest(relaxation, product, margin)
+        stride = multipliers.tuning.batches
+        for product in range(batch % stride, len(relaxation.first_placement) - 1, stride):
+            _book_cheapest(relaxation, product)
         for factory in range(len(relaxation.end)):
             for step in range(relaxation.machines.shape[1]):
                 take(grid, factory, step, relaxation.end[factory], relaxation.machines[factory, step])
-        update(relaxation.multipliers, cells, step_size)
+        update(multipliers, grid.demand, cells, step_size)

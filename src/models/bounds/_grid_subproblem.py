@@ -98,8 +98,8 @@ def least_cost(grid: Grid, placement: int, curves: Costs) -> int:
 
 
 @inner
-def book(grid: Grid, placement: int, curves: Costs, start_sums: Ints) -> None:
-    """Add the starts that `least_cost` found to the demand, and to `start_sums[operation]`."""
+def book(grid: Grid, placement: int, curves: Costs, start_sums: Ints, copies: int) -> None:
+    """Add the starts that `least_cost` found to the demand this many times, and once to `start_sums[operation]`."""
     first, assembly = grid.first_operation[placement], grid.first_operation[placement + 1] - 1
     factory, stages, size = grid.factory[placement], grid.totals.shape[1] - 2, 1 << grid.shift
     cell = transport = grid.latest[assembly]
@@ -115,5 +115,5 @@ def book(grid: Grid, placement: int, curves: Costs, start_sums: Ints) -> None:
             if cost < least:
                 start, least = trial, cost
         start_sums[own] += start
-        take(grid, factory, step, start, 1)
-        take(grid, factory, step, start + length, -1)
+        take(grid, factory, step, start, copies)
+        take(grid, factory, step, start + length, -copies)

@@ -52,7 +52,7 @@ def stretched(table: Values, old: int, new: int) -> Values:
 
 
 @inner
-def _accumulate(row: Costs, deadline: int) -> None:
+def accumulate(row: Costs, deadline: int) -> None:
     total = splat(0)
     for block in range(deadline // LANES + 1):
         sums = running_sum(load_at(row, block * LANES))
@@ -97,7 +97,7 @@ def put_in_use(multipliers: Multipliers, table: Values, deadline: int) -> int:
     capacity = 0
     for factory in range(len(table)):
         for step in range(table.shape[1]):
-            _accumulate(totals[factory, step], deadline)
+            accumulate(totals[factory, step], deadline)
             capacity += multipliers.machines[factory, step] * totals[factory, step, deadline]
     return capacity if largest <= limit else NEVER  # Costs that may have overflowed must prove nothing.
 
@@ -112,7 +112,7 @@ def update(multipliers: Multipliers, deadline: int, step_size: float) -> None:
             values, mean = multipliers.values[factory, step], multipliers.mean[factory, step]
             excess, demand = multipliers.excess[factory, step], multipliers.demand[factory, step]
             share = np.float32(1 / multipliers.machines[factory, step])
-            _accumulate(demand, deadline)
+            accumulate(demand, deadline)
             for tick in range(1, deadline + 1):
                 time = np.uint64(tick)
                 excess[time] += _EXCESS_WEIGHT * (min(most, np.float32(demand[time]) * share - one) - excess[time])

@@ -17,8 +17,9 @@ from ._blocks import Blocks
 from ._earliest import Earliest, earliest_times
 from ._fabrication import least_fabrication_times
 from ._grid_iteration import Relaxation, iterate
+from ._grid_multipliers import GridMultipliers, Tuning
 from ._grid_subproblem import Grid
-from ._multipliers import Multipliers, stretched, table_width
+from ._multipliers import Values, stretched, table_width
 from ._subproblem import INFINITE_COST, Costs
 from ._working_time import end_of
 
@@ -26,7 +27,9 @@ from ._working_time import end_of
 _LARGEST_COST = 2**30 - 1
 _LARGEST_EXACT_FLOAT = 2**24
 _FEWEST_CELLS, _MOST_TABLE_CELLS = 48, 12_000_000
-_CANDIDATE_MARGIN = 1.1
+# What an operation costs besides its window, as a number of cells.
+_OVERHEAD_CELLS = 64
+_LOWEST_SHARE = 1e-4
 # The weight that earlier subproblem solutions keep in the relaxed solution, after each test.
 _SOLUTION_MEMORY = 0.8
 _LOWERING_FROM, _DEADLINE_GAIN = 0.7, 0.6
@@ -47,7 +50,9 @@ class RuleLagrangian(ABC):
         self._last_end = int(self._ends(horizon).max())
         self._chosen, self._start_sums = np.zeros(len(self._chains)), np.zeros(len(blocks.step))
         self._relaxation: Relaxation
-        self.shift = self.cells = 0
+        self.shift = self.cells = self._batch = 0
+        self._products = len(blocks.first_of_product) - 1
+        self.batches = max(1, math.isqrt(self._products // 6))
 
     @property
     def exhausted(self) -> bool:
@@ -63,7 +68,7 @@ class RuleLagrangian(ABC):
 
     def work(self, shift: int) -> int:
         """The most cells that one iteration visits on that grid."""
-        return len(self._blocks.step) * table_width(self._last_end >> shift)
+        return len(self._blocks.step) * ((self._last_end >> shift) + _OVERHEAD_CELLS)
 
     def use_grid(self, shift: int) -> None:
         blocks, machines, is_first = self._blocks, self.shop.step_machines(), self.cells == 0
@@ -71,7 +76,7 @@ class RuleLagrangian(ABC):
         values, mean, excess = (aligned_zeros(shape, np.float32) for _ in range(3))
         multiplier, low_totals, demand = (aligned_zeros(shape, np.int32) for _ in range(3))
         values[:] = mean[:] = self._first_multiplier() if is_first else self._inherited(shift, shape[-1])
-        self.shift = shift
+        self.shift, scratch = shift, np.zeros((3, shape[-1]), dtype=np.float32)
         grid = Grid(
             shift=shift,
             factory=blocks.placements.factory,
@@ -90,7 +95,7 @@ class RuleLagrangian(ABC):
         self._relaxation = Relaxation(
             grid=grid,
             breaks=blocks.breaks,
-            multipliers=Multipliers(machines << shift, values, mean, excess, low_totals, demand, self._usual_sum()),
+            multipliers=GridMultipliers(values, mean, excess, machines << shift, scratch, self._tuning()),
             largest_multiplier=self._largest_multiplier,
             machines=machines,
             end=np.zeros(len(machines), dtype=np.int64),
@@ -103,8 +108,10 @@ class RuleLagrangian(ABC):
         )
         self._set_windows()
 
-    def iterate(self, iterations: int, step_size: float) -> None:
-        iterate(self._relaxation, self.cells, iterations, step_size, _CANDIDATE_MARGIN, False)
+    def iterate(self, batches: int, step_size: float) -> None:
+        """Solve this many batches of subproblems. An iteration over all products has `self.batches`."""
+        iterate(self._relaxation, self.cells, self._batch, batches, step_size)
+        self._batch += batches
 
     @abstractmethod
     def test(self, done: float, known_bound: int = 0) -> None:
@@ -132,9 +139,9 @@ class RuleLagrangian(ABC):
     def _surplus(self) -> tuple[int, int]:
         """By how much the cheapest blocks cost more than all the machines' time, and the cost of that time."""
         relaxation, grid = self._relaxation, self._relaxation.grid
-        iterate(relaxation, self.cells, 0, 0.0, _CANDIDATE_MARGIN, True)
+        iterate(relaxation, self.cells, 0, 0, 0.0)
         factories, cell, within = np.arange(len(relaxation.end)), *np.divmod(relaxation.end, 1 << self.shift)
-        worth = grid.totals[factories, :, cell] + within[:, None] * grid.multiplier[factories, :, cell]
+        worth: Ints = grid.totals[factories, :, cell] + within[:, None] * grid.multiplier[factories, :, cell]
         capacity = _dot(relaxation.machines, worth) - _dot(relaxation.breaks.machines, relaxation.break_cost)
         cheapest = np.minimum.reduceat(relaxation.cost, relaxation.first_placement[:-1])
         self._chosen = _SOLUTION_MEMORY * self._chosen + relaxation.chosen
@@ -153,16 +160,16 @@ class RuleLagrangian(ABC):
     def _most_operations(self) -> int:
         return int(np.diff(self._blocks.first_operation).max())
 
-    def _inherited(self, shift: int, columns: int) -> np.ndarray:
+    def _inherited(self, shift: int, columns: int) -> Values:
         """The mean multipliers, interpolated between the middles of the old cells. Column c is about cell c − 1."""
         old = self._relaxation.multipliers.mean
         position = np.clip((np.arange(columns) - 0.5) * 2.0 ** (shift - self.shift) + 0.5, 1, self.cells)
         left = position.astype(np.int64)
-        between: np.ndarray = old[..., left] + (position - left) * (old[..., left + 1] - old[..., left])
+        between: Values = old[..., left] + (position - left) * (old[..., left + 1] - old[..., left])
         return between
 
-    def _usual_sum(self) -> int:
-        return int(self._first_multiplier() * max(1, self._last_end >> self.shift) * 100) + 1
+    @abstractmethod
+    def _tuning(self) -> Tuning: ...
 
     @abstractmethod
     def _span(self) -> int:
@@ -223,6 +230,16 @@ class _MakespanLagrangian(RuleLagrangian):
     def _span(self) -> int:
         return self._last_end
 
+    def _tuning(self) -> Tuning:
+        return Tuning(
+            local=self.batches**-0.5,
+            regional=0.5 / self.batches,
+            excess_weight=0.1,
+            damping=0.1,
+            lowest=_LOWEST_SHARE * self._first_multiplier(),
+            batches=self.batches,
+        )
+
     def _first_multiplier(self) -> float:
         return self._largest_multiplier / (_MULTIPLIER_HEADROOM * (self.shop.stage_count + 2))
 
@@ -263,8 +280,7 @@ class _SumLagrangian(RuleLagrangian):
 
     def test(self, done: float, known_bound: int = 0) -> None:
         surplus, _ = self._surplus()
-        self.estimate = self._unavoidable + math.ceil(surplus * self._blocks.unit / self._scale)
-        self.bound = max(self.bound, self.estimate)
+        self.bound = max(self.bound, self._unavoidable + math.ceil(surplus * self._blocks.unit / self._scale))
 
     def _completions(self, end: int) -> Ints:
         """[placement]: a product that ends this late can do all its work after `end`, where machine time is free."""
@@ -273,6 +289,16 @@ class _SumLagrangian(RuleLagrangian):
 
     def _span(self) -> int:
         return int(self._completions(self._last_end).max())
+
+    def _tuning(self) -> Tuning:
+        return Tuning(
+            local=min(1.0, 25 / self._products),
+            regional=2.5 * self.batches**-0.5,
+            excess_weight=0.2,
+            damping=0.5,
+            lowest=_LOWEST_SHARE * self._first_multiplier(),
+            batches=self.batches,
+        )
 
     def _first_multiplier(self) -> float:
         return 0.1 * self._total_weight / int(self.shop.step_machines().sum())
