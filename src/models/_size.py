@@ -4,11 +4,15 @@ import numpy as np
 
 from ..problem._errors import TooLargeError
 from ..problem._shop import Shop
+from ._machine_classes import factory_machines
+from ._time_windows import latest_completions
 
 # Beyond this HiGHS does not get through the root node in minutes, and Pyomo needs about 1 kB a row.
 MAX_ROWS_TO_SOLVE = 100_000
 MAX_ROWS_TO_BUILD = 2_000_000
 _MAX_INTERVALS = 200_000
+# Literals and intervals under the rules. CP-SAT needs several kB for each.
+MAX_CPSAT_SIZE = 400_000
 # The enumeration has a table over all subsets, and packs an order into four bits a product.
 _MAX_PRODUCTS_TO_ENUMERATE = 16
 
@@ -20,6 +24,8 @@ def disjunction_rows(shop: Shop, method: str) -> int:
     )
     machines = shop.step_machines()
     rows_per_pair = 1 + 3 * machines if method == "milp-paper" else 3 + machines
+    if shop.rules and shop.rules.setups:
+        rows_per_pair += 2 * (1 + machines) * (shop.rules.setups.table_of > 0)
     return int((users * (users - 1) // 2 * rows_per_pair).sum())
 
 
@@ -41,12 +47,53 @@ def is_only_assignment(shop: Shop) -> bool:
     return shop.stage_count == 1 and shop.machines.max() == 1 and not (shop.transport.any() or shop.assembly.any())
 
 
-def require_cpsat_fits(shop: Shop) -> None:
-    intervals = sum(int((times > 0).sum()) for times in (shop.processing, shop.transport, shop.assembly))
-    if intervals > _MAX_INTERVALS:
+def _intervals(shop: Shop) -> int:
+    return sum(int((times > 0).sum()) for times in (shop.processing, shop.transport, shop.assembly))
+
+
+def cpsat_model_size(shop: Shop, upper_bound: int | None = None) -> int:
+    """Roughly the literals and intervals of the CP-SAT model. The count stops once it is above `MAX_CPSAT_SIZE`.
+
+    The value of a known schedule, as `upper_bound`, leaves fewer breaks to model.
+    """
+    size = _size_until(shop, 0)
+    if size > MAX_CPSAT_SIZE or not (shop.rules and shop.rules.calendars):
+        return size
+    try:
+        until = shop.horizon() if upper_bound is None else int(latest_completions(shop, upper_bound).max())
+        return _size_until(shop, until)
+    except TooLargeError:  # The breaks are too many even to list.
+        return MAX_CPSAT_SIZE + 1
+
+
+def _size_until(shop: Shop, until: int) -> int:
+    """With the breaks that begin before this time."""
+    if shop.rules is None:
+        return _intervals(shop)
+    size, setups = 0, shop.rules.setups
+    for factory in range(shop.factory_count):
+        common, classes = factory_machines(shop, factory, until)
+        size += len(common.pauses) * (1 if shop.objective == "makespan" else 1 + int(shop.eligible[factory].sum()))
+        for step, own_classes in classes.items():
+            users = int((shop.step_times(step)[factory] > 0).sum())
+            pairs = users * users if setups and setups.table_of[factory, step] else 0
+            for own in own_classes:
+                size += users * (1 + 2 * len(own.calendar.pauses)) + pairs * min(users, len(own.machines))
+        if size > MAX_CPSAT_SIZE:
+            break
+    return size
+
+
+def require_cpsat_fits(shop: Shop, upper_bound: int | None = None) -> None:
+    """Breaks count only with an `upper_bound`, since that decides how many of them matter."""
+    advice = "is too large to be useful. Use the method auto, which gives a schedule and a certified gap at any size."
+    if (intervals := _intervals(shop)) > _MAX_INTERVALS:
+        raise TooLargeError(f"cpsat would have {intervals:,} intervals here, and more than {_MAX_INTERVALS:,} {advice}")
+    size = _size_until(shop, 0) if upper_bound is None else cpsat_model_size(shop, upper_bound)
+    if size > MAX_CPSAT_SIZE:
         raise TooLargeError(
-            f"cpsat would have {intervals:,} intervals here, and more than {_MAX_INTERVALS:,} is too large to be "
-            "useful. Use the method auto, which gives a schedule and a certified gap at any size."
+            f"cpsat would need at least {size:,} constraints for the set-ups and breaks here, "
+            f"and more than {MAX_CPSAT_SIZE:,} {advice}"
         )
 
 

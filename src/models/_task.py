@@ -15,6 +15,7 @@ class Task(NamedTuple):
     workers: int = 1
     start: Timetable | None = None
     lower_bound: int = 0  # one that is already known
+    breaks_ties: bool = True  # once the value is proved
 
     @property
     def upper_bound(self) -> int:
@@ -38,6 +39,14 @@ class Assignment(NamedTuple):
     factory: Ints
 
 
-Finding = Timetable | Bound | Assignment
+class SettledTies(NamedTuple):
+    """No schedule is better than this, comparing field by field."""
+
+    value: int
+    moved: int
+    tied_makespan: int
+
+
+Finding = Timetable | Bound | Assignment | SettledTies
 Report = Callable[[Finding], None]
 Solver = Callable[[Task, Report], None]

@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 from ..heuristics._parameters import Parameters
 from ..models._entry_points import load_cpsat, load_milp, solve_cpsat, solve_paper_milp, solve_tight_milp
-from ..models._trusted_range import CPSAT_RANGE, HIGHS_RANGE
+from ..models._size import require_cpsat_fits
+from ..models._trusted_range import CPSAT_RANGE, HIGHS_RANGE, largest_number
 from ._provers import Provers
 from ._run import Run
 from .auto._pool import Pool, first_timetable
@@ -41,19 +42,27 @@ def milp(run: Run) -> None:
     with Provers(run, load_milp) as provers:
         find_warm_start(run)
         provers.consult("HiGHS", solve_tight_milp, run.task())
-    _explain_open_gap(run, "HiGHS", run.incumbent.makespan, HIGHS_RANGE)
+    _explain_open_gap(run, "HiGHS", _largest_number(run), HIGHS_RANGE)
 
 
 def cpsat(run: Run) -> None:
     with Provers(run, load_cpsat) as provers:
         find_warm_start(run)
+        require_cpsat_fits(run.shop, run.incumbent.value)
         provers.consult("CP-SAT", solve_cpsat, run.task())
-    _explain_open_gap(run, "CP-SAT", run.incumbent.makespan, CPSAT_RANGE)
+    _explain_open_gap(run, "CP-SAT", _largest_number(run), CPSAT_RANGE)
+
+
+def _largest_number(run: Run) -> int | None:
+    value = run.incumbent.value
+    return None if value is None else largest_number(run.shop, value)
 
 
 def _explain_open_gap(run: Run, solver: str, ticks: int | None, trusted: int) -> None:
     if ticks and ticks > trusted and not run.incumbent.proven:
+        given = "times" if run.shop.objective == "makespan" else "times and weights"
+        gap = "a gap" if run.shop.rules else "a small gap"
         run.notes.append(
             f"{solver} is trusted up to {trusted:,} steps of {run.shop.time(1)}, and this model is longer. Its bound "
-            "comes from times that were rounded down, so a small gap remains. For a proof, give coarser times."
+            f"comes from {given} that were rounded down, so {gap} remains. For a proof, give coarser {given}."
         )

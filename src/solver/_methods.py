@@ -15,7 +15,7 @@ from ..heuristics.paper._parameters import (
 )
 from ..models._size import require_cpsat_fits, require_enumerable, require_milp_fits
 from ..problem._errors import InputError
-from ..problem._in_force import binding_rules, require_rules
+from ..problem._in_force import ALL_RULES, binding_rules, require_rules
 from ..problem._instance import Instance
 from ..problem._shop import Shop
 from . import _multi_start
@@ -74,7 +74,7 @@ METHODS = {
     "milp-paper": MethodRow(
         milp_paper, warm_up_annealing, partial(require_milp_fits, method="milp-paper"), PaperMilpParameters
     ),
-    "cpsat": MethodRow(cpsat, warm_up_annealing, require_cpsat_fits, uses_all_cores=True),
+    "cpsat": MethodRow(cpsat, warm_up_annealing, require_cpsat_fits, uses_all_cores=True, takes=ALL_RULES),
     "decompose": MethodRow(run_decomposition, warm_up_decomposition, uses_all_cores=True),
     "enumerate": MethodRow(run_enumeration, warm_up_enumeration, require_enumerable, uses_paper_encoding=True),
     "sfla": _paper_search(load_sfla, SflaParameters),

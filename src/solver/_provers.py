@@ -4,10 +4,11 @@ from collections.abc import Callable
 from functools import partial
 from typing import Self
 
-from ..models._task import Assignment, Bound, Solver, Task
+from ..models._task import Assignment, Bound, SettledTies, Solver, Task
 from ..problem._errors import SolverError
 from ..problem._timetable import Timetable
 from ._child import Child
+from ._incumbent import Score
 from ._run import Run
 
 # How long past its own deadline a solver may take to wind up, before its process is ended.
@@ -58,6 +59,8 @@ class Provers:
                     on_bound(finding.ticks)
                 elif isinstance(finding, Assignment):
                     on_assignment(finding)
+                elif isinstance(finding, SettledTies):
+                    run.incumbent.settle_ties(Score(*finding))
                 else:
                     (on_timetable or run.offer_timetable)(finding)
         except SolverError as error:

@@ -6,13 +6,16 @@ from functools import partial
 from ortools.sat.python import cp_model
 
 from ...problem._errors import SolverError
-from ...problem._timetable import earliest_timetable
+from ...problem._timetable import Timetable, earliest_timetable
 from .._task import Bound, Report, Task
+from .._ties import Stage, solve_in_stages
 from .._trusted_range import CPSAT_RANGE, solve_in_range
 from ._model import ShopModel
+from ._rule_model import RuleModel
 
 # One presolve rule adds up a row's coefficients in 32 bits (OR-Tools issue 5293). A long row can overflow that even
-# in the trusted range, so the rule is off wherever it could. A load cut has three times for each operation.
+# in the trusted range, so the rule is off wherever it could. A load cut has three times for each operation, and
+# with rules a row can hold a set-up for each pair of them.
 _TIMES_IN_A_ROW, _LARGEST_ROW_SUM = 3, 2**30
 
 
@@ -22,13 +25,14 @@ def new_solver(task: Task, seconds: float = math.inf) -> cp_model.CpSolver:
     solver.parameters.num_workers = task.workers
     solver.parameters.random_seed = task.seed % 2**31
     solver.parameters.catch_sigint_signal = False
-    if _TIMES_IN_A_ROW * task.shop.component_count * int(task.shop.work().max()) >= _LARGEST_ROW_SUM:
+    row_sum = _TIMES_IN_A_ROW * task.shop.component_count * int(task.shop.work().max())
+    if task.shop.rules or row_sum >= _LARGEST_ROW_SUM:
         solver.parameters.presolve_inclusion_work_limit = 0
     return solver
 
 
 class _Reporter(cp_model.CpSolverSolutionCallback):
-    def __init__(self, shop_model: ShopModel, report: Report) -> None:
+    def __init__(self, shop_model: ShopModel | RuleModel, report: Report) -> None:
         super().__init__()
         self._shop_model, self._report = shop_model, report
 
@@ -46,10 +50,42 @@ def solve(task: Task, report: Report) -> None:
 
 
 def solve_at_any_size(task: Task, report: Report, for_bound: bool = False) -> None:
+    if task.shop.rules:
+        task = task._replace(breaks_ties=task.breaks_ties and not for_bound)
+        solve_in_stages(partial(_solve_stage, for_bound=for_bound), task, report)
+        return
     shop_model = ShopModel(task.shop, task.lower_bound, task.upper_bound)
     if task.start:
         shop_model.hint(task.start)
+    _minimise(shop_model, task, report, for_bound)
+
+
+def _solve_stage(task: Task, stage: Stage, report: Report, for_bound: bool) -> None:
+    rule_model = RuleModel(task.shop, task.lower_bound, task.upper_bound, stage)
+    if task.start:
+        hint_fully(rule_model, task, task.start)
+    _minimise(rule_model, task, report, for_bound)
+
+
+def hint_fully(rule_model: RuleModel, task: Task, start: Timetable) -> bool:
+    """CP-SAT takes a complete hint as a solution. So it first works out the variables that follow from the start."""
+    rule_model.hint(start)
+    solver = new_solver(task._replace(workers=1))
+    solver.parameters.fix_variables_to_their_hinted_value = solver.parameters.stop_after_first_solution = True
+    solver.parameters.cp_model_probing_level = solver.parameters.linearization_level = 0
+    if solver.solve(rule_model.model) not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
+        return False
+    values, proto = list(solver.response_proto.solution), rule_model.model.proto
+    proto.clear_solution_hint()
+    proto.solution_hint.vars.extend(range(len(values)))
+    proto.solution_hint.values.extend(values)
+    return True
+
+
+def _minimise(shop_model: ShopModel | RuleModel, task: Task, report: Report, for_bound: bool) -> None:
     solver = new_solver(task)
+    if task.shop.rules and task.shop.rules.setups:
+        solver.parameters.cp_model_probing_level = 0  # Probing all the pairs takes seconds before any search begins.
     if for_bound:
         solver.parameters.optimize_with_lb_tree_search = True
         solver.parameters.linearization_level = 2
