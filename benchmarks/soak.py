@@ -2,9 +2,11 @@
 
 The provers start from a random schedule, since a good start would hide a false proof. `range` takes the solvers'
 safeguards away, and counts their faults by the size of the makespan: that is how their trusted ranges were set.
+The parts named `rules-` draw release dates, set-ups, breaks, weights, quantities and the objective as well.
 """
 
 import argparse
+import random
 import sys
 import time
 from collections import Counter
@@ -17,18 +19,20 @@ import numpy as np
 
 from benchmarks import soak_decomposition
 from benchmarks.brute_force import optimum
+from benchmarks.brute_force_rules import best_score
 from benchmarks.common import header, row
-from benchmarks.tiny import tiny_instance
-from dahfsp import SolverError, check
-from dahfsp.models._task import Bound, Report, Task
+from benchmarks.tiny import tiny_instance, tiny_instance_with_rules
+from dahfsp import Instance, SolverError, check
+from dahfsp.models._task import Bound, Report, SettledTies, Task
 from dahfsp.models.bounds import _assignment
 from dahfsp.models.bounds._combinatorial import quick_bound
 from dahfsp.models.bounds._lagrangian import LagrangianBound
+from dahfsp.models.cpsat import _orders
 from dahfsp.models.cpsat import _solve as cpsat
 from dahfsp.models.milp import _solve as milp
 from dahfsp.problem._conversion import to_schedule
 from dahfsp.problem._shop import Shop, build_shop
-from dahfsp.problem._timetable import Timetable, earliest_timetable
+from dahfsp.problem._timetable import Timetable, earliest_timetable, tie_breaks
 
 # A run that is cut off has still reported bounds, and they are tested.
 _SECONDS = 0.25
@@ -46,6 +50,12 @@ def own_bounds(task: Task, report: Report) -> None:
 
 def _with_quick_bound(solver, task: Task, report: Report) -> None:
     solver(task._replace(lower_bound=quick_bound(task.shop)), report)
+
+
+def _with_routes(task: Task, report: Report) -> None:
+    """Tiny shops never have enough shortcuts to need the routes."""
+    with patch.object(_orders, "_MOST_SHORTCUTS", -1):
+        cpsat.solve(task, report)
 
 
 def _cold(solver, task: Task, report: Report) -> None:
@@ -71,6 +81,7 @@ PARTS = {
         "`decompose` at the optimum": soak_decomposition.at_the_optimum,
         "One factory's tree at its optimum": soak_decomposition.one_factory,
     },
+    "rules-cpsat": {"CP-SAT": cpsat.solve, "CP-SAT with routes": _with_routes, "CP-SAT for a bound": cpsat.raise_bound},
     "range": {
         "CP-SAT": _with_full_presolve,
         "CP-SAT for a bound": partial(_with_full_presolve, for_bound=True),
@@ -80,7 +91,9 @@ PARTS = {
     },
 }
 COUNTS = {"cpsat": 20_000, "highs": 2_000, "decompose": 10_000, "range": 1_200}
+COUNTS |= {"rules-cpsat": 10_000, "rules-highs": 2_000, "rules-bounds": 10_000}
 _RANGE_DIGITS = range(7, 13)
+_RULES_OF_MILP = (["release", "setups"], ["setups"], ["release"], ["release", "setups"], [])
 
 
 class Outcome(NamedTuple):
@@ -99,26 +112,56 @@ def random_timetable(shop: Shop, seed: int) -> Timetable:
 
 def trial(provers: dict, seed: int, digits: int | None = None) -> list[Outcome]:
     instance = tiny_instance(seed, digits)
-    shop, outcomes = build_shop(instance), []
-    best, start = optimum(instance) // shop.tick, random_timetable(shop, seed)
+    shop = build_shop(instance)
+    return _outcomes(provers, instance, shop, (optimum(instance) // shop.tick, 0, 0), seed)
+
+
+def rule_trial(provers: dict, seed: int, digits: int | None = None, rules: list[str] | None = None) -> list[Outcome]:
+    """A third of the shops have old factories, as in replanning, so that both tie-breaks are tested."""
+    instance, rng, old = tiny_instance_with_rules(seed, digits, rules), random.Random(seed), {}
+    shop, names = build_shop(instance, tells_machines_apart=True), [factory.name for factory in instance.factories]
+    if seed % 3 == 0:
+        numbers = [rng.randrange(-1, len(names)) for _ in instance.products]
+        shop = shop._replace(rules=shop.rules._replace(old_factory=np.array(numbers)))
+        old = {own.name: names[number] for own, number in zip(instance.products, numbers, strict=True) if number >= 0}
+    value, moved, makespan = best_score(instance, old)
+    return _outcomes(provers, instance, shop, (value // shop.tick, moved, makespan // shop.tick), seed)
+
+
+def _outcomes(provers: dict, instance: Instance, shop: Shop, best: tuple[int, int, int], seed: int) -> list[Outcome]:
+    """`best` is the optimum with its two tie-breaks."""
+    start, outcomes, known = random_timetable(shop, seed), [], seed % 2 * quick_bound(shop)
+    if shop.rules and seed % 4 == 3:  # A bound that is nearly tight must not mislead a model with rounded numbers.
+        known = max(0, best[0] - 1)
+
+    def score(timetable: Timetable) -> tuple[int, int, int]:
+        return timetable.value, *tie_breaks(shop, timetable)
+
     for name, prover in provers.items():
         found, fault = [], None
         try:
-            prover(Task(shop, time.time() + _SECONDS, seed, 1, start, seed % 2 * quick_bound(shop)), found.append)
+            prover(Task(shop, time.time() + _SECONDS, seed, 1, start, known), found.append)
         except SolverError as error:
             fault = str(error)
         bound = max((item.ticks for item in found if isinstance(item, Bound)), default=0)
-        shortest = min([start, *(item for item in found if isinstance(item, Timetable))], key=lambda t: t.makespan)
-        if bound > best:
-            fault = f"the bound {bound} is above the optimum {best}"
-        if shortest.makespan < best or not check(instance, to_schedule(instance, shop, shortest)):
-            fault = f"the schedule of makespan {shortest.makespan} is infeasible, or beats brute force"
-        outcomes.append(Outcome(name, instance.name, best, bound == best, fault))
+        settled = max((item for item in found if isinstance(item, SettledTies)), default=best)
+        shortest = min([start, *(item for item in found if isinstance(item, Timetable))], key=score)
+        if bound > best[0]:
+            fault = f"the bound {bound} is above the optimum {best[0]}"
+        elif settled > best:
+            fault = f"{settled} is above the best score {best}"
+        if score(shortest) < best or not check(instance, to_schedule(instance, shop, shortest)):
+            fault = f"the schedule of value {shortest.value} is infeasible, or beats brute force"
+        outcomes.append(Outcome(name, instance.name, best[0], bound == best[0], fault))
     return outcomes
 
 
-def _trial_of(part: str, seed: int) -> list[Outcome]:
-    return trial(PARTS[part], seed, _RANGE_DIGITS[seed % len(_RANGE_DIGITS)] if part == "range" else None)
+def trial_of(part: str, seed: int, digits: int | None = None) -> list[Outcome]:
+    if part == "rules-highs":
+        return rule_trial(PARTS[part], seed, digits, _RULES_OF_MILP[seed // 6 % len(_RULES_OF_MILP)])
+    if part.startswith("rules"):
+        return rule_trial(PARTS[part], seed, digits)
+    return trial(PARTS[part], seed, _RANGE_DIGITS[seed % len(_RANGE_DIGITS)] if part == "range" else digits)
 
 
 def _print_totals(outcomes: list[Outcome]) -> None:
@@ -147,7 +190,7 @@ def main() -> None:
     for part in options.parts:
         seeds, outcomes = range(options.seed, options.seed + (options.count or COUNTS[part])), []
         with ProcessPoolExecutor(options.jobs) as processes:
-            for found in processes.map(partial(_trial_of, part), seeds, chunksize=10):
+            for found in processes.map(partial(trial_of, part), seeds, chunksize=10):
                 outcomes += found
                 for outcome in (outcome for outcome in found if outcome.fault):
                     print(f"{outcome.prover} on {outcome.instance}: {outcome.fault}", file=sys.stderr)

@@ -101,3 +101,11 @@ def test_the_model_check_sees_one_idle_tick_at_the_largest_magnitude(seed):
     late = timetable._replace(assembly_start=timetable.assembly_start + 1, makespan=timetable.makespan + 1)
     assert check.fault(soak.to_schedule(instance, shop, timetable)) is None
     assert "needless idle time" in check.fault(soak.to_schedule(instance, shop, late))
+
+
+@pytest.mark.parametrize(("part", "count"), [("rules-cpsat", 8)])
+def test_a_slice_of_the_soak_with_rules(part, count):
+    outcomes = [outcome for seed in range(count) for outcome in soak.trial_of(part, seed, 12 - seed % 11)]
+    assert [outcome for outcome in outcomes if outcome.fault] == []
+    assert max(outcome.optimum for outcome in outcomes) > 10**10
+    assert {outcome.prover for outcome in outcomes if outcome.is_tight} == set(soak.PARTS[part])
