@@ -7,6 +7,7 @@ A name that would suffer from any of that is written after an apostrophe, the sp
 import re
 import unicodedata
 from dataclasses import dataclass
+from datetime import date
 
 EVERY_FACTORY = "*"
 TOTALS = {"total", "totals", "sum", "grandtotal"}
@@ -46,6 +47,8 @@ def cell_text(cell: object) -> str:
         return text[1:] if text.startswith("'") and _needs_mark(text[1:]) else trim(text)
     if isinstance(cell, float):
         return f"{cell:.15g}"
+    if type(cell) is date:  # Stored plans have a name that a spreadsheet took for a date in this form.
+        return f"{cell} 00:00:00"
     return "" if cell is None else str(cell)
 
 

@@ -6,10 +6,14 @@ from collections.abc import Iterable
 from datetime import date, datetime, time, timedelta
 from reprlib import repr as brief
 
+from ._faults import NeedsOneFix
+
 DAY = timedelta(days=1)
 # Not the calendar module's, which follow the locale.
 WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 _MONTHS = "january february march april may june july august september october november december".split()  # noqa: SIM905
+# A date cell with an earlier year is a small number in a cell that is formatted for dates.
+EARLIEST_CELL_YEAR = 1950
 _LONGEST = 60
 # A smaller two-digit year is more likely the day of a date whose year comes first.
 _LEAST_SHORT_YEAR = 20
@@ -33,14 +37,6 @@ _DATES = [
     )
 ]
 _ZONE = re.compile(r".*\d ?(z|utc|gmt|[+-]\d\d(:?\d\d)?)")
-
-
-class NeedsOneFix(ValueError):
-    """A fault that many cells share. `cause` is the same for all of them, so that it can be told once."""
-
-    def __init__(self, message: str, cause: str) -> None:
-        super().__init__(message)
-        self.cause = cause
 
 
 def plain_text(text: str) -> str:
@@ -95,6 +91,9 @@ class DateReader:
         if isinstance(cell, date):
             if getattr(cell, "tzinfo", None):
                 raise _zone_fault(str(cell))
+            if cell.year < EARLIEST_CELL_YEAR:
+                fault = f"is the date {cell}, which is likely a number in a cell that is formatted for dates"
+                raise NeedsOneFix(fault, "number as date")
             return cell
         if not (parts := _parts(cell)):
             raise ValueError(f"must be a date such as 2027-01-04 or 2027-01-04 06:00, not {brief(cell)}")

@@ -7,10 +7,12 @@ from decimal import Decimal
 from fractions import Fraction
 from reprlib import repr as brief
 
+from ..problem._limits import MAX_TOTAL_TIME
 from ..problem._rules import UNIT_SECONDS, Clock
-from ..problem._times import THOUSANDTHS, Time, as_moment, as_time
-from ._dates import DAY, DateReader, NeedsOneFix, is_date, time_of_day
+from ..problem._times import THOUSANDTHS, Time, as_moment, as_time, exact
+from ._dates import DAY, EARLIEST_CELL_YEAR, DateReader, is_date, time_of_day
 from ._durations import SECONDS_IN, seconds_in, seconds_of
+from ._faults import NeedsOneFix
 from ._numbers import NumberReader, is_number
 
 CLOCK_ADVICE = "give the settings 'start' and 'unit'"
@@ -35,11 +37,12 @@ class TimeReader:
         """`round_up` is None where the user cannot ask for it, so that a refusal does not offer it."""
         self.clock, self.dates, self.numbers = clock, DateReader(cells), numbers or NumberReader()
         self._round_up = round_up
-        self.rounded = 0  # How many times were rounded up.
 
     def duration(self, cell: object, unit: str | None = None) -> Time:
         if type(cell) is int and unit is None:
             return as_time(cell)
+        if unit is None and isinstance(cell, str) and cell.isascii() and cell.isdigit():
+            return as_time(self.numbers.read(cell))
         if is_number(cell) or cell is None or cell == "":
             return as_time(self._number(cell, unit))
         if (seconds := seconds_in(cell, self.numbers.read)) is not None:
@@ -81,7 +84,8 @@ class TimeReader:
         if isinstance(number, Decimal) and not number.is_finite():
             return number
         if unit is None:
-            return number if isinstance(number, int) else self._in_thousandths(Fraction(number), "")
+            is_exact = isinstance(number, int) or abs(number) > MAX_TOTAL_TIME or number == round(number, 3)
+            return number if is_exact else self._in_thousandths(Fraction(number), "")
         self._require_clock(cell, f"in {unit}")
         return self._in_units(Fraction(number) * SECONDS_IN[unit], cell)
 
@@ -102,10 +106,22 @@ class TimeReader:
                 raise NeedsOneFix(
                     f"has more than three decimals: {float(count):.15g}{origin}; {', or '.join(fixes)}", "decimals"
                 )
-            self.rounded += 1
             if count < 0 and not whole:  # Rounding must not hide the sign from the test for negative times.
                 whole = -1
         return Decimal(whole) / THOUSANDTHS
+
+
+def moment_cell(moment: Time, clock: Clock | None, end_of_day: bool = False) -> Time | date:
+    """What `TimeReader.moment` reads back: a date and time if it is exact to the second, and else the number."""
+    if clock is None or clock.start.microsecond or exact(moment) * UNIT_SECONDS[clock.unit] % 1:
+        return moment
+    try:
+        shown = clock.moment(moment)
+    except ValueError:
+        return moment
+    if not EARLIEST_CELL_YEAR < shown.year < datetime.max.year:
+        return moment
+    return (shown - DAY).date() if end_of_day and shown.time() == time() else shown
 
 
 def _shown(cell: object) -> str:

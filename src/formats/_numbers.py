@@ -5,6 +5,8 @@ from collections.abc import Iterable
 from decimal import Decimal
 from reprlib import repr as brief
 
+from ._faults import NeedsOneFix
+
 _SPACES = re.compile(r"(?<=\d)[ \xa0\u202f\u2009'\u2019](?=\d{3}(?!\d))")
 _PLAIN = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d{1,3})?", re.ASCII)
 _EITHER = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}", re.ASCII)
@@ -62,7 +64,8 @@ class NumberReader:
             return "."
         if self._mark is None:
             whole, decimal = re.sub("[.,]", "", text), text.replace(",", ".").rstrip("0").rstrip(".")
-            raise ValueError(f"is ambiguous: {text!r} could mean {whole} or {decimal}; write {whole}, or {text}0")
+            fault = f"is ambiguous: {text!r} could mean {whole} or {decimal}; write {whole}, or {text}0"
+            raise NeedsOneFix(fault, "decimal mark")
         return self._mark
 
 

@@ -6,6 +6,7 @@ import warnings
 import zipfile
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from datetime import datetime
 from pathlib import Path
 from typing import Any
 
@@ -16,8 +17,10 @@ from openpyxl.styles import Font
 from openpyxl.utils import get_column_letter
 
 from ..problem._errors import InputError
-from ._cells import escape, fold
+from ._cells import escape
+from ._headings import Columns
 from ._input import MAX_UNPACKED_BYTES, listed, read_bytes, require_size, warn
+from ._instance_columns import table_name
 from ._sheet import Calculation, calculation_state, is_empty, sheet_rows
 from ._table import Cells, Table
 from ._version import require_known_version
@@ -31,18 +34,20 @@ class Workbook:
         self._book, self._calculation = book, calculation
         self._accounted_for: set[str] = set()
         marker = re.search(rf"{_MARKER} (\S+)", book.properties.keywords or "")
-        if marker:
-            require_known_version(marker[1], version)
+        self.version = require_known_version(marker[1], version) if marker else None
         self.name: str | None = (book.properties.title or "") if marker else None
 
-    def table(self, name: str, keys: Sequence[str], or_first: bool = False) -> Table:
+    def has_sheet(self, name: str) -> bool:
+        return any(table_name(sheet.title) == name for sheet in self._book.worksheets)
+
+    def table(self, name: str, keys: Columns | Sequence[str], or_first: bool = False) -> Table:
         sheet = self._sheet(name, or_first)
         return Table(f"sheet {sheet.title!r}", sheet_rows(sheet, self._calculation), keys)
 
     def _sheet(self, name: str, or_first: bool) -> Any:
         """Of sheets whose names differ only in case and spaces, the one that the user can see."""
         sheets = self._book.worksheets
-        twins = [sheet for sheet in sheets if fold(sheet.title) == name]
+        twins = [sheet for sheet in sheets if table_name(sheet.title) == name]
         if not twins and or_first:
             twins = (_visible(sheets) or sheets)[:1]
         if not twins:
@@ -100,9 +105,13 @@ def dump(sheets: Mapping[str, Sequence[Cells]], name: str, version: int) -> byte
         raise InputError(f"a workbook needs room in the folder for temporary files: {error}") from error
 
 
+def mark(book: Any, name: str, version: int) -> None:
+    book.properties.title, book.properties.keywords, book.properties.creator = name, f"{_MARKER} {version}", "dahfsp"
+
+
 def _dump(sheets: Mapping[str, Sequence[Cells]], name: str, version: int) -> bytes:
     book = openpyxl.Workbook(write_only=True)
-    book.properties.title, book.properties.keywords, book.properties.creator = name, f"{_MARKER} {version}", "dahfsp"
+    mark(book, name, version)
     for title, rows in sheets.items():
         sheet = book.create_sheet(title)
         sheet.freeze_panes = "A2"
@@ -110,10 +119,18 @@ def _dump(sheets: Mapping[str, Sequence[Cells]], name: str, version: int) -> byt
             width = max(len(str(cell)) for cell in column) + 2
             sheet.column_dimensions[get_column_letter(number)].width = min(max(width, _NARROWEST), _WIDEST)
         for number, row in enumerate(rows):
-            sheet.append([_text_cell(sheet, cell, bold=number == 0) if isinstance(cell, str) else cell for cell in row])
+            sheet.append([_cell(sheet, cell, bold=number == 0) for cell in row])
     content = io.BytesIO()
     book.save(content)
     return content.getvalue()
+
+
+def _cell(sheet: Any, value: object, bold: bool) -> object:
+    if isinstance(value, datetime):
+        cell = WriteOnlyCell(sheet, value)
+        cell.number_format = "yyyy-mm-dd hh:mm" + ":ss" * bool(value.second)
+        return cell
+    return _text_cell(sheet, value, bold) if isinstance(value, str) else value
 
 
 def _text_cell(sheet: Any, text: str, bold: bool) -> Any:
