@@ -1,203 +1,211 @@
-"""An instance as the three tables `factories`, `products` and `components`."""
+"""An instance from its tables, whether they are the sheets of a workbook or CSV files."""
 
-from collections import defaultdict
-from collections.abc import Mapping
-from itertools import chain
-from typing import Any
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import TypeVar
 
 from ..problem._errors import InputError
-from ..problem._instance import Factory, Instance, Product, Times
-from ..problem._limits import MAX_MACHINES_PER_STAGE, size_faults
-from ._cells import EVERY_FACTORY, TOTALS, Verbatim, cell_text, fold, trim
+from ..problem._example import example
+from ..problem._instance import Factory, Instance, Product
+from ..problem._limits import size_faults
+from ..problem._rule_validation import rule_faults
+from ..problem._rules import Break, Clock, Setup
+from ._breaks_table import read_breaks
+from ._cells import cell_text
+from ._dates import DateReader
+from ._faults import Faults
+from ._input import warn
+from ._instance_columns import MAIN_TABLES, OPTIONAL_TABLES, PRODUCT_RULES
+from ._main_tables import ProductReader, read_factories
 from ._moments import TimeReader
+from ._names import Names
 from ._numbers import NumberReader
-from ._stage_columns import find_stages
-from ._table import Cells, Table, cell_at
+from ._product_columns import families_of, has_lookalike_families, with_one_spelling_of_each_family
+from ._reading import Additions
+from ._settings_table import Settings, read_settings
+from ._setups_table import read_setups
+from ._shifts_table import read_shifts
+from ._stage_columns import StageColumn, find_stages
+from ._steps import Steps
+from ._table import ForeignTable, Table
 
-KEYS = {
-    "factories": ("factory",),
-    "products": ("product", "factory", "transport", "assembly"),
-    "components": ("product", "component", "factory"),
-}
-_MOST_FAULTS = 1000
-
-# By factory, where None stands for `*`: the row's number and its times.
-_Rows = dict[str | None, tuple[int, list[Any]]]
-
-
-def instance_rows(instance: Instance) -> dict[str, list[Cells]]:
-    header: dict[str, Cells] = {name: [Verbatim(key) for key in keys] for name, keys in KEYS.items()}
-    placements = [(product, *placement) for product in instance.products for placement in product.factories.items()]
-    return {
-        "factories": [[*header["factories"], *instance.stages], *([f.name, *f.machines] for f in instance.factories)],
-        "products": [header["products"], *([p.name, f, own.transport, own.assembly] for p, f, own in placements)],
-        "components": [
-            [*header["components"], *instance.stages],
-            *(
-                [product.name, component, factory, *row]
-                for product, factory, times in placements
-                for component, row in zip(product.components, times.processing, strict=True)
-            ),
-        ],
-    }
+T = TypeVar("T")
+_MOMENTS = {"products": ("release", "due"), "breaks": ("start", "end"), "settings": ("value",)}
+_DURATIONS = {"products": ("transport", "assembly"), "setups": ("time",), "breaks": ("every",)}
 
 
-def parse_tables(tables: Mapping[str, Table], name: str, round_up: bool = False) -> Instance:
-    return _Parser(tables["factories"], tables["products"], tables["components"], round_up).instance(name)
+def load_tables(load: Callable[[str], Table | None], version: int | None) -> dict[str, Table]:
+    """`load` gives the table of that name, or None for an optional one that is not there."""
+
+    def load_optional(name: str, _: Faults) -> Table | None:
+        try:
+            return load(name)
+        except ForeignTable as error:
+            if version is not None:
+                raise
+            warn(f"{error.faults[0]}, so it is not used")
+            return None
+
+    faults, tables = Faults(), dict[str, Table | None]()
+    for name in MAIN_TABLES:
+        tables[name] = Additions(None, faults).read(name, partial(lambda name, _: load(name), name))
+    for name in OPTIONAL_TABLES:
+        tables[name] = Additions(version, faults).read(f"the table {name!r}", partial(load_optional, name))
+    faults.require_none()
+    return {name: table for name, table in tables.items() if table}
 
 
-class _Parser:
-    def __init__(self, factories: Table, products: Table, components: Table, round_up: bool) -> None:
-        self._factories, self._products, self._components = factories, products, components
-        self._faults = [*factories.faults, *products.faults, *components.faults]
-        self._stages = find_stages(factories, components)
-        self._require_within_limits()
-        factories.use_only(*(stage.in_factories for stage in self._stages))
-        products.use_only()
-        components.use_only(*(stage.in_components for stage in self._stages))
-        self._final_columns = {f"the {key} time": products.column(key) for key in ("transport", "assembly")}
-        self._stage_columns = {f"the time at {stage.name!r}": stage.in_components for stage in self._stages}
-        cells = chain(
-            products.cells_in(self._final_columns.values()), components.cells_in(self._stage_columns.values())
+def parse_tables(
+    tables: Mapping[str, Table], version: int | None, stored_name: str | None, file_name: str, round_up: bool
+) -> Instance:
+    """`version` and `stored_name` are what the workbook or folder says of itself, if dahfsp wrote it."""
+    reader = _Reader(tables, version)
+    settings = reader.settings()
+    if settings.name is not None or stored_name is None:
+        return reader.instance(settings, settings.name or file_name, round_up)
+    instance = reader.instance(settings, stored_name, round_up)
+    if is_changed_example(instance):
+        return replace(instance, name=file_name if file_name != stored_name else f"{file_name}-changed")
+    return instance
+
+
+def is_changed_example(instance: Instance) -> bool:
+    return instance.name == example().name and instance != example()
+
+
+@dataclass(frozen=True)
+class _Draft:
+    """An instance that is not yet validated, so that the faults of its rules can be told by row."""
+
+    factories: Sequence[Factory]
+    products: Sequence[Product]
+    stages: Sequence[str]
+    name: str = ""
+    objective: str = "makespan"
+    setups: Sequence[Setup] = ()
+    breaks: Sequence[Break] = ()
+    clock: Clock | None = None
+
+
+class _Reader:
+    def __init__(self, tables: Mapping[str, Table], version: int | None) -> None:
+        self._tables = tables
+        self._faults = Faults(fault for name in MAIN_TABLES for fault in tables[name].faults)
+        self._additions = Additions(version, self._faults)
+
+    def settings(self) -> Settings:
+        """Their faults are raised at once, since without the clock every date would be another fault."""
+        settings = self._optional("settings", lambda table, own: read_settings(table, DateReader(self._moments()), own))
+        if settings is None and "settings" in self._tables:
+            self._faults.require_none()
+        return settings or Settings()
+
+    def instance(self, settings: Settings, name: str, round_up: bool) -> Instance:
+        tables, faults = self._tables, self._faults
+        stages = find_stages(tables["factories"], tables["components"], settings.clock is not None)
+        self._require_within_limits(len(stages))
+        family_columns = self._declare_columns(stages)
+        times = TimeReader(settings.clock, self._moments(), self._numbers(stages), round_up)
+        factories = read_factories(tables["factories"], stages, times, faults)
+        reader = ProductReader(tables["products"], tables["components"], [f.name for f in factories], times, faults)
+        products = reader.read(stages, family_columns, self._additions)
+        if not settings.exact_families and has_lookalike_families(products):
+            products = with_one_spelling_of_each_family(products)
+        draft = _Draft(factories, products, [stage.name for stage in stages])
+        steps = Steps(draft.stages)
+        setups, breaks = self._setups(draft, steps, times), self._breaks(draft, steps, times)
+        faults.require_none()
+        return Instance(
+            factories,
+            products,
+            draft.stages,
+            name,
+            objective=settings.objective,
+            setups=setups,
+            breaks=breaks,
+            clock=settings.clock,
         )
-        self._numbers = NumberReader(cells, products.decimal_point_is_usual and components.decimal_point_is_usual)
-        self._times = TimeReader(None, numbers=self._numbers, round_up=round_up)
-        self._machines: dict[str, list[int]] = {}
 
-    def _require_within_limits(self) -> None:
-        table = self._components
+    def _optional(self, name: str, read: Callable[[Table, Faults], T]) -> T | None:
+        def whole(faults: Faults) -> T:
+            faults.merge(Faults(table.faults))
+            used = (table.optional_column(key) for key in OPTIONAL_TABLES[name].optional if key != "note")
+            table.use_only(*(column for column in used if column is not None), later=table.columns_headed("note"))
+            return read(table, faults)
+
+        if name not in self._tables or not self._tables[name].rows:
+            return None
+        table = self._tables[name]
+        return self._additions.read(table.label, whole)
+
+    def _cells(self, keys: Mapping[str, Sequence[str]]) -> Iterator[object]:
+        for name, table in self._tables.items():
+            for key in keys.get(name, ()):
+                yield from table.cells_in(table.columns_headed(key))
+
+    def _moments(self) -> Iterator[object]:
+        return self._cells(_MOMENTS)
+
+    def _numbers(self, stages: Sequence[StageColumn]) -> NumberReader:
+        cells = [*self._cells(_DURATIONS), *self._tables["components"].cells_in(s.in_components for s in stages)]
+        timed = (self._tables[name] for name in ("components", *_DURATIONS) if name in self._tables)
+        return NumberReader(cells, all(table.decimal_point_is_usual for table in timed))
+
+    def _require_within_limits(self, stages: int) -> None:
+        table = self._tables["components"]
         owners, names = (table.cells_in([table.column(key)]) for key in ("product", "component"))
         components = set(zip(owners, names, strict=True))
-        counts = len({owner for owner, _ in components}), len(components), len(self._factories.rows), len(self._stages)
+        counts = len({owner for owner, _ in components}), len(components), len(self._tables["factories"].rows), stages
         if faults := size_faults(*counts):
             raise InputError(faults)
 
-    def instance(self, name: str) -> Instance:
-        self._read_factories()
-        self._drop_total_row()
-        finals, components = self._read_products(), self._read_components()
-        for product, own in components.items():
-            if product not in finals:
-                place = self._components.place(_first_row(next(iter(own.values()))))
-                self._fault(f"{place}: product {product!r} has no factory, as it has no row in {self._products.label}")
-        products = [self._product(product, rows, components.get(product, {})) for product, rows in finals.items()]
-        if self._faults:
-            raise InputError(self._faults)
-        factories = [Factory(factory, machines) for factory, machines in self._machines.items()]
-        return Instance(factories, products, [stage.name for stage in self._stages], name)
+    def _declare_columns(self, stages: Sequence[StageColumn]) -> list[int]:
+        """Returns the columns of the components' families. A stage may be called `family` too."""
+        factories, products, components = (self._tables[name] for name in MAIN_TABLES)
+        times = [stage.in_components for stage in stages]
+        families = [column for column in components.columns_headed("family") if column not in times]
+        factories.use_only(*(stage.in_factories for stage in stages))
+        products.use_only(later=[column for key in PRODUCT_RULES for column in products.columns_headed(key)])
+        components.use_only(*times, later=families)
+        return families
 
-    def _fault(self, fault: str) -> None:
-        self._faults.append(fault)
-        if len(self._faults) >= _MOST_FAULTS:
-            raise InputError(self._faults)
+    def _setups(self, draft: _Draft, steps: Steps, times: TimeReader) -> list[Setup]:
+        def read(table: Table, faults: Faults) -> list[Setup]:
+            factories = Names("factory", (factory.name for factory in draft.factories))
+            families = families_of(draft.products)
+            if self._faults:  # A family may be missing only because its row or column could not be read.
+                families += map(cell_text, table.cells_in(map(table.column, ("from", "to"))))
+            rows = read_setups(table, factories, steps, Names("family", families), times, faults)
+            setups = tuple(setup for _, setup in rows)
+            self._check(replace(draft, setups=setups), [(table, number) for number, _ in rows], faults)
+            return list(setups)
 
-    def _names(self, table: Table, number: int, cells: Cells, *keys: str) -> list[str] | None:
-        names = [cell_text(cell_at(cells, table.column(key))) for key in keys]
-        if all(names):
-            return names
-        others = "".join(f", {key} {name!r}" for key, name in zip(keys, names, strict=True) if name)
-        self._fault(f"{table.place(number)}{others}: the {keys[names.index('')]} is empty")
-        return None
+        return self._optional("setups", read) or []
 
-    def _read_factories(self) -> None:
-        table = self._factories
-        for number, cells in table.rows:
-            if not (names := self._names(table, number, cells, "factory")):
-                continue
-            where = f"{table.place(number)}, factory {names[0]!r}"
-            if names[0] in self._machines or _is_every_factory(cell_at(cells, table.column("factory"))):
-                self._fault(f"{where}: each factory needs one row, and a name of its own")
-            self._machines[names[0]] = [
-                self._machine_count(f"{where}, stage {stage.name!r}", cell_at(cells, stage.in_factories))
-                for stage in self._stages
-            ]
+    def _breaks(self, draft: _Draft, steps: Steps, times: TimeReader) -> list[Break]:
+        """Those between shifts come first, which is where the writer looks for them."""
+        names = [factory.name for factory in draft.factories]
+        closed = self._optional("shifts", lambda table, faults: read_shifts(table, names, times, faults)) or []
 
-    def _drop_total_row(self) -> None:
-        """Left in, it would be a factory that `*` sends products to."""
-        table, rows = self._factories, list(self._machines.values())
-        name = cell_at(table.rows[-1][1], table.column("factory"))
-        if isinstance(name, str) and fold(name) in TOTALS and rows[-1] == list(map(sum, zip(*rows[:-1], strict=True))):
-            self._machines.popitem()
+        def read(table: Table, faults: Faults) -> list[Break]:
+            rows = read_breaks(table, Names("factory", names), steps, times, faults)
+            breaks = (*closed, *(row for _, row in rows))
+            places = [(self._tables["shifts"], 0) for _ in closed] + [(table, number) for number, _ in rows]
+            self._check(replace(draft, breaks=breaks), places, faults)
+            return list(breaks)
 
-    def _machine_count(self, where: str, cell: object) -> int:
-        try:
-            count = self._numbers.read(cell)
-            if 1 <= count <= MAX_MACHINES_PER_STAGE and count == int(count):
-                return int(count)
-        except (ValueError, ArithmeticError):
-            pass
-        found = repr(cell_text(cell)) if cell_text(cell) else "empty"
-        self._fault(
-            f"{where}: the machine count must be a whole number from 1 to {MAX_MACHINES_PER_STAGE:,}, not {found}"
-        )
-        return 1
+        return self._optional("breaks", read) or closed
 
-    def _read_products(self) -> dict[str, _Rows]:
-        table, found = self._products, defaultdict[str, _Rows](dict)
-        for number, cells in table.rows:
-            if names := self._names(table, number, cells, "product", "factory"):
-                self._add_row(found[names[0]], table, number, cells, f"product {names[0]!r}", self._final_columns)
-        return found
-
-    def _read_components(self) -> dict[str, dict[str, _Rows]]:
-        table, found = self._components, defaultdict[str, dict[str, _Rows]](dict)
-        for number, cells in table.rows:
-            if names := self._names(table, number, cells, "product", "component", "factory"):
-                rows, what = found[names[0]].setdefault(names[1], {}), f"product {names[0]!r}, component {names[1]!r}"
-                self._add_row(rows, table, number, cells, what, self._stage_columns)
-        return found
-
-    def _add_row(
-        self, rows: _Rows, table: Table, number: int, cells: Cells, what: str, columns: dict[str, int]
-    ) -> None:
-        where, cell = f"{table.place(number)}, {what}", cell_at(cells, table.column("factory"))
-        factory = None if _is_every_factory(cell) else cell_text(cell)
-        if factory in rows:
-            self._fault(f"{where}: factory {cell_text(cell)!r} is a duplicate of row {rows[factory][0]}")
-        elif factory is not None and factory not in self._machines:
-            self._fault(f"{where}: unknown factory {factory!r}")
-        times = []
-        for field, column in columns.items():
-            try:
-                times.append(self._times.duration(cell_at(cells, column)))
-            except ValueError as error:
-                self._fault(f"{where}: {field} {error}")
-                times.append(0)
-        rows.setdefault(factory, (number, times))
-
-    def _product(self, name: str, finals: _Rows, components: dict[str, _Rows]) -> Product:
-        if not components:
-            place = self._products.place(_first_row(finals))
-            self._fault(f"{place}: product {name!r} has no component, as it has no row in {self._components.label}")
-        named = [factory for factory in finals if factory in self._machines]
-        eligible = list(self._machines) if None in finals else named
-        for component, rows in components.items():
-            for factory, (number, _) in rows.items():
-                if factory in self._machines and factory not in finals and None not in finals:
-                    place = self._components.place(number)
-                    self._fault(
-                        f"{place}: product {name!r} has no row for factory {factory!r} in {self._products.label}"
-                    )
-            for factory in eligible if None not in rows else ():
-                if factory not in rows:
-                    what = f"product {name!r}, component {component!r}"
-                    self._fault(f"{self._components.label}: {what} has no row for its eligible factory {factory!r}")
-        if self._faults:
-            return Product(name, {})
-        times = {
-            factory: Times([_times_in(rows, factory) for rows in components.values()], *_times_in(finals, factory))
-            for factory in filter(None, eligible)
-        }
-        return Product(name, times, list(components))
-
-
-def _is_every_factory(cell: object) -> bool:
-    return isinstance(cell, str) and trim(cell) == EVERY_FACTORY
-
-
-def _first_row(rows: _Rows) -> int:
-    return next(iter(rows.values()))[0]
-
-
-def _times_in(rows: _Rows, factory: str) -> list[Any]:
-    return rows[factory if factory in rows else None][1]
+    def _check(self, draft: _Draft, places: Sequence[tuple[Table, int]], faults: Faults) -> None:
+        """`places` has the table and row of each set-up or break, where row 0 is the whole table."""
+        if self._faults:  # The rules can be checked only against sound products.
+            return
+        names = [table.place(number) if number else table.label for table, number in places]
+        rows = {name: (table.label, number) for name, (table, number) in zip(names, places, strict=True)}
+        for fault in rule_faults(draft, lambda _, index: names[index]):
+            place, _, reason = fault.partition(": ")
+            if place in rows:
+                faults.add(fault, "duplicate set-up" if reason.startswith("it has the same") else reason, rows[place])
+            else:
+                faults.add(fault, place)

@@ -5,16 +5,25 @@ from pathlib import Path
 from ..problem._instance import Instance
 from . import _workbook
 from ._input import MAX_INSTANCE_BYTES
-from ._instance_tables import KEYS, instance_rows, parse_tables
+from ._instance_columns import MAIN_TABLES, TABLES
+from ._instance_rows import instance_rows, tables_version
+from ._instance_tables import load_tables, parse_tables
+from ._table import Table
 from ._version import TABLES_VERSION
+
+# The template's sheets that hold no data.
+INSTRUCTIONS, CHOICES = "instructions", "choices"
 
 
 def read_workbook(file: Path, round_up: bool = False) -> Instance:
+    def load(name: str) -> Table | None:
+        return book.table(name, TABLES[name]) if name in MAIN_TABLES or book.has_sheet(name) else None
+
     with _workbook.open_workbook(file, MAX_INSTANCE_BYTES, TABLES_VERSION) as book:
-        tables = {name: book.table(name, keys) for name, keys in KEYS.items()}
-        book.warn_of_other_sheets()
-    return parse_tables(tables, file.stem if book.name is None else book.name, round_up)
+        tables = load_tables(load, book.version)
+        book.warn_of_other_sheets(INSTRUCTIONS, CHOICES)
+    return parse_tables(tables, book.version, book.name, file.stem, round_up)
 
 
 def dump_workbook(instance: Instance) -> bytes:
-    return _workbook.dump(instance_rows(instance), instance.name, TABLES_VERSION)
+    return _workbook.dump(instance_rows(instance), instance.name, tables_version(instance))

@@ -12,13 +12,10 @@ from tests.formats.tables import CLEAN, EXPECTED, changed, save_folder, save_wor
 from tests.support import DATA, sample_schedule
 
 
-@pytest.mark.parametrize(
-    ("name", "words"),
-    [("quantity", "column 'quantity' is"), ("release-due", "columns 'release', 'due date', 'priority' are")],
-)
-def test_columns_for_rules_that_we_lack(name, words, caplog):
-    dahfsp.read_instance(folder := DATA / "faults" / name)
-    assert caplog.messages == [f"{folder}: in products.csv, the {words} not used."]
+def test_a_column_for_a_rule_that_we_lack(caplog):
+    (product,) = dahfsp.read_instance(folder := DATA / "faults" / "release-due").products
+    assert (product.release, product.due, product.weight) == (100, 15, 1)
+    assert caplog.messages == [f"{folder}: in products.csv, the column 'priority' is not used."]
 
 
 @pytest.mark.parametrize("save", [save_folder, save_workbook])
@@ -40,9 +37,9 @@ def test_data_above_the_header_but_not_a_title(tmp_path, save, caplog):
     assert message.endswith("the row 2 is above the header, and not used.")
 
 
-@pytest.mark.parametrize(("save", "words"), [(save_folder, "file 'setups.csv'"), (save_workbook, "sheet 'Setups'")])
+@pytest.mark.parametrize(("save", "words"), [(save_folder, "file 'prices.csv'"), (save_workbook, "sheet 'Prices'")])
 def test_an_extra_table(tmp_path, save, words, caplog):
-    path = save(tmp_path / "plant", CLEAN | {"setups": [["from", "to"], ["red", "blue"]]})
+    path = save(tmp_path / "plant", CLEAN | {"prices": [["from", "to"], ["red", "blue"]]})
     assert dahfsp.read_instance(path) == EXPECTED
     assert caplog.messages == [f"{path}: the {words} is not used."]
 

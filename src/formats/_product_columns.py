@@ -1,0 +1,157 @@
+"""The optional columns of `products` and `components`: release and due dates, weights, quantities and families."""
+
+from collections import Counter
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from dataclasses import replace
+from datetime import datetime, time
+from functools import partial
+from typing import Any, TypeVar
+
+from ..problem._instance import Product
+from ..problem._limits import MAX_WEIGHT
+from ..problem._rules import ANY_FAMILY
+from ..problem._times import Time, as_time
+from ..problem._validation import name_fault
+from ._cells import cell_text
+from ._dates import is_date
+from ._faults import Faults, row_list
+from ._input import warn
+from ._moments import TimeReader
+from ._names import loose
+from ._numbers import is_number
+from ._reading import Additions, Record, whole_number
+from ._table import Table, cell_at, is_blank
+
+Owner = TypeVar("Owner", bound=Hashable)
+_SPREADSHEET_EPOCH = datetime(1899, 12, 30)
+_DAYS_BEFORE, _DAYS_AFTER = 60, 400
+
+
+def product_fields(
+    table: Table, owners: Mapping[int, str], times: TimeReader, additions: Additions
+) -> dict[str, dict[str, Any]]:
+    """By product, the arguments of `Product` that its rows give. `owners` has the product of each row."""
+    readers: dict[str, tuple[str, Callable[[object], object]]] = {
+        "release": ("the release date", lambda cell: _release(cell, times, table.unit("release"))),
+        "due": ("the due date", lambda cell: times.moment(cell, table.unit("due"), end_of_day=True)),
+        "weight": ("the weight", lambda cell: whole_number(cell, times.numbers, 0, MAX_WEIGHT)),
+        "quantity": ("the quantity", lambda cell: whole_number(cell, times.numbers, 1, MAX_WEIGHT)),
+        "family": ("the family", _family),
+    }
+    fields: dict[str, dict[str, Any]] = {}
+    for key, (field, read) in readers.items():
+        if columns := table.columns_headed(key):
+            values = additions.read(
+                _title(table, columns),
+                partial(_column, table, columns, owners, lambda name: f"product {name!r}", field, read),
+            )
+            for product, value in (values or {}).items():
+                fields.setdefault(product, {})[key] = value
+            if values and key in ("release", "due"):
+                _warn_of_doubtful_dates(table, key, owners, times)
+    return fields
+
+
+def component_families(
+    table: Table, columns: Sequence[int], owners: Mapping[int, tuple[str, str]], additions: Additions
+) -> dict[tuple[str, str], str]:
+    def subject(owner: tuple[str, str]) -> str:
+        return f"product {owner[0]!r}, component {owner[1]!r}"
+
+    read = partial(_column, table, columns, owners, subject, "the family", _family)
+    return (additions.read(_title(table, columns), read) if columns else None) or {}
+
+
+def _title(table: Table, columns: Sequence[int]) -> str:
+    return f"in {table.label}, the column {table.headings[columns[0]]!r}"
+
+
+def _column(
+    table: Table,
+    columns: Sequence[int],
+    owners: Mapping[int, Owner],
+    subject: Callable[[Owner], str],
+    field: str,
+    read: Callable[[object], Any],
+    faults: Faults,
+) -> dict[Owner, Any]:
+    """One of an owner's rows is enough to give the value."""
+    if len(columns) > 1:
+        headings = " and ".join(repr(table.headings[column]) for column in columns)
+        faults.add(f"{table.label} has {len(columns)} columns for {field}: {headings}")
+        return {}
+    table.require_values(columns)
+    found: dict[Owner, tuple[Any, int, object]] = {}
+    for number, cells in table.rows:
+        if number in owners and not is_blank(cell := cell_at(cells, columns[0])):
+            row = Record(table, number, cells, faults)
+            row.subject = f", {subject(owners[number])}"
+            if (value := row.value(field, read, cell)) is not None:
+                known, first, shown = found.setdefault(owners[number], (value, number, cell))
+                if loose(str(value)) != loose(str(known)):
+                    row.fault(f"{field} {cell} disagrees with {shown} in row {first}", f"{field} disagrees")
+    return {owner: value for owner, (value, _, _) in found.items()}
+
+
+def _release(cell: object, times: TimeReader, unit: str | None) -> Time:
+    """A date before the clock's start holds nothing back."""
+    release = times.moment(cell, unit)
+    return max(release, 0) if is_date(cell) else as_time(release)
+
+
+def _family(cell: object) -> str:
+    name = cell_text(cell)
+    if name == ANY_FAMILY:
+        raise ValueError("cannot be '*', which stands for any family in a set-up")
+    if fault := name_fault(name):
+        raise ValueError(fault)
+    return name
+
+
+def _warn_of_doubtful_dates(table: Table, key: str, owners: Mapping[int, str], times: TimeReader) -> None:
+    if times.clock is None:
+        return
+    column, start = table.column(key), times.clock.start
+    cells = {number: cell_at(cells, column) for number, cells in table.rows if number in owners}
+    midnights = [number for number, cell in cells.items() if isinstance(cell, datetime) and cell.time() == time()]
+    if key == "due" and midnights:
+        warn(
+            f"in {table.label}, {row_list(midnights)}: the due date shows the time 00:00, so it is the start of that "
+            "day. For the end of the day, format the cell as a date with no time"
+        )
+    numbers = {number: float(times.numbers.read(cell)) for number, cell in cells.items() if is_number(cell)}
+    if numbers and all(_may_be_date(number, start) for number in numbers.values()):
+        warn(
+            f"in {table.label}, {row_list(list(numbers))}: the number under {table.headings[column]!r} counts "
+            f"{table.unit(key) or times.clock.unit} from the clock's start, but looks like a date that lost its "
+            "format. If it is one, write it like 2027-01-04"
+        )
+
+
+def _may_be_date(number: float, start: datetime) -> bool:
+    """A spreadsheet's count of days, or the digits of a year, a month and a day."""
+    days = number - (start - _SPREADSHEET_EPOCH).days
+    return -_DAYS_BEFORE <= days <= _DAYS_AFTER or abs(number // 10_000 - start.year) <= 1
+
+
+def families_of(products: Iterable[Product]) -> list[str]:
+    names = (name for own in products for name in (own.family or own.name, *own.component_families))
+    return list(dict.fromkeys(filter(None, names)))
+
+
+def has_lookalike_families(products: Sequence[Product]) -> bool:
+    return max(Counter(map(loose, families_of(products))).values()) > 1
+
+
+def with_one_spelling_of_each_family(products: Sequence[Product]) -> list[Product]:
+    """The first, or else that of the product whose name it is."""
+    spellings = {loose(name): name for name in reversed(families_of(products))}
+    spellings |= {loose(product.name): product.name for product in products if product.family is None}
+
+    def respelt(name: str | None) -> str | None:
+        return name and spellings[loose(name)]
+
+    return [
+        replace(own, family=respelt(own.family), component_families=[*map(respelt, own.component_families)])
+        for own in products
+    ]
