@@ -50,6 +50,7 @@ nav:
   - Using dahfsp:
       - spreadsheets.md
       - problem.md
+      - files.md
       - commands.md
       - studies.md
       - layouts.md
