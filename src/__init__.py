@@ -14,6 +14,7 @@ if _typing.TYPE_CHECKING:
     from .formats._files import read_schedule as read_schedule
     from .formats._files import write_instance as write_instance
     from .formats._files import write_schedule as write_schedule
+    from .formats._template import write_template as write_template
     from .heuristics.paper._decoder import decode as decode
     from .heuristics.paper._evaluator import Evaluator as Evaluator
     from .problem._errors import DahfspError as DahfspError
@@ -63,6 +64,7 @@ __version__ = _RELEASE
 
 _NAMES_BY_MODULE = {
     "formats._files": ["read_instance", "read_plan", "read_schedule", "write_instance", "write_schedule"],
+    "formats._template": ["write_template"],
     "heuristics.paper._decoder": ["decode"],
     "heuristics.paper._evaluator": ["Evaluator"],
     "problem._errors": ["DahfspError", "InputError", "SolverError", "TooLargeError"],
