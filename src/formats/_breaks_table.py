@@ -9,6 +9,7 @@ from ..problem._rules import Break
 from ..problem._times import Time, from_thousandths, thousandths
 from ._cells import EVERY_FACTORY, Verbatim, cell_text, fold
 from ._dates import DAY, is_date, time_of_day
+from ._doubtful_dates import warn_of_lost_formats
 from ._faults import Faults, row_list
 from ._input import warn
 from ._moments import TimeReader, moment_cell
@@ -37,6 +38,7 @@ def read_breaks(
 ) -> list[tuple[int, Break]]:
     """Each with the number of its row."""
     breaks, past = [], []
+    warn_of_lost_formats(table, table.column("start"), times)
     for row in records(table, faults):
         factory = row.name_or_all("factory", factories)
         step = None if row.means_all("step") else row.value("", steps.read, row["step"])

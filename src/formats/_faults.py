@@ -23,10 +23,11 @@ class _Cause:
     rows: dict[str, dict[int, None]] = field(default_factory=dict)  # By table, in the order in which they were found.
 
     def __str__(self) -> str:
-        rows = [(label, list(numbers)) for label, numbers in self.rows.items()]
-        if rows:
-            del rows[0][1][0]
-        others = "; ".join(f"{label}, {row_list(numbers)}" for label, numbers in rows if numbers)
+        places = []
+        for index, (label, numbers) in enumerate(self.rows.items()):
+            if rest := list(numbers)[0 if index else 1 :]:  # The message names the very first row.
+                places.append(f"{label}, {row_list(rest)}" if index else row_list(rest))
+        others = "; ".join(places)
         return self.message + (f" (likewise {others})" if others else "")
 
 

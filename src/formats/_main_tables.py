@@ -1,7 +1,7 @@
 """Factories and products from the three tables that every instance has."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 from ..problem._instance import Factory, Product, Times
@@ -14,7 +14,7 @@ from ._names import Names, loose
 from ._product_columns import component_families, product_fields
 from ._reading import Additions, Record, is_star, records, whole_number
 from ._stage_columns import StageColumn
-from ._table import Table, cell_at
+from ._table import Table, cell_at, is_blank
 
 _MOST_COMPARED = 50
 
@@ -60,6 +60,11 @@ def _names(row: Record, *keys: str) -> list[str] | None:
         f"the {key} is empty" + "; each row needs it, unless its cells are merged in a workbook" * (key != "factory")
     )
     return None
+
+
+def _without_totals(rows: Iterable[Record]) -> Iterator[Record]:
+    """A product may be called Total too, but then it has a factory."""
+    return (row for row in rows if not (is_blank(row["factory"]) and fold(cell_text(row["product"])) in TOTALS))
 
 
 class ProductReader:
@@ -112,7 +117,7 @@ class ProductReader:
             table,
             (_TimeColumn(f"the {key} time", table.column(key), table.unit(key)) for key in ("transport", "assembly")),
         )
-        for row in records(table, self._faults):
+        for row in _without_totals(records(table, self._faults)):
             if names := _names(row, "product", "factory"):
                 product = self._spelling.get(names[0], names[0])
                 row.subject = f", product {product!r}"
@@ -126,7 +131,7 @@ class ProductReader:
         columns = self._columns(
             table, (_TimeColumn(f"the time at {s.name!r}", s.in_components, s.unit) for s in stages)
         )
-        for row in records(table, self._faults):
+        for row in _without_totals(records(table, self._faults)):
             if names := _names(row, "product", "component", "factory"):
                 product = self._spelling.get(names[0], names[0])
                 row.subject = f", product {product!r}, component {names[1]!r}"
@@ -198,7 +203,7 @@ def _product_spellings(products: Table, components: Table) -> dict[str, str]:
     for names in groups.values():
         shared = [name for name in names if name in listed and name in used]
         if len(shared) < 2:
-            spelling |= dict.fromkeys(names, (shared or names)[0])
+            spelling |= dict.fromkeys(names, min(shared or names, key=lambda name: name != " ".join(name.split())))
     return spelling
 
 

@@ -3,7 +3,6 @@
 from collections import Counter
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import replace
-from datetime import datetime, time
 from functools import partial
 from typing import Any, TypeVar
 
@@ -14,17 +13,14 @@ from ..problem._times import Time, as_time
 from ..problem._validation import name_fault
 from ._cells import cell_text
 from ._dates import is_date
-from ._faults import Faults, row_list
-from ._input import warn
+from ._doubtful_dates import warn_of_lost_formats, warn_of_midnights
+from ._faults import Faults
 from ._moments import TimeReader
 from ._names import loose
-from ._numbers import is_number
 from ._reading import Additions, Record, whole_number
 from ._table import Table, cell_at, is_blank
 
 Owner = TypeVar("Owner", bound=Hashable)
-_SPREADSHEET_EPOCH = datetime(1899, 12, 30)
-_DAYS_BEFORE, _DAYS_AFTER = 60, 400
 
 
 def product_fields(
@@ -41,14 +37,16 @@ def product_fields(
     fields: dict[str, dict[str, Any]] = {}
     for key, (field, read) in readers.items():
         if columns := table.columns_headed(key):
+            if key in ("release", "due"):
+                warn_of_lost_formats(table, columns[0], times)
             values = additions.read(
                 _title(table, columns),
                 partial(_column, table, columns, owners, lambda name: f"product {name!r}", field, read),
             )
             for product, value in (values or {}).items():
                 fields.setdefault(product, {})[key] = value
-            if values and key in ("release", "due"):
-                _warn_of_doubtful_dates(table, key, owners, times)
+            if values and key == "due":
+                warn_of_midnights(table, columns[0])
     return fields
 
 
@@ -108,44 +106,19 @@ def _family(cell: object) -> str:
     return name
 
 
-def _warn_of_doubtful_dates(table: Table, key: str, owners: Mapping[int, str], times: TimeReader) -> None:
-    if times.clock is None:
-        return
-    column, start = table.column(key), times.clock.start
-    cells = {number: cell_at(cells, column) for number, cells in table.rows if number in owners}
-    midnights = [number for number, cell in cells.items() if isinstance(cell, datetime) and cell.time() == time()]
-    if key == "due" and midnights:
-        warn(
-            f"in {table.label}, {row_list(midnights)}: the due date shows the time 00:00, so it is the start of that "
-            "day. For the end of the day, format the cell as a date with no time"
-        )
-    numbers = {number: float(times.numbers.read(cell)) for number, cell in cells.items() if is_number(cell)}
-    if numbers and all(_may_be_date(number, start) for number in numbers.values()):
-        warn(
-            f"in {table.label}, {row_list(list(numbers))}: the number under {table.headings[column]!r} counts "
-            f"{table.unit(key) or times.clock.unit} from the clock's start, but looks like a date that lost its "
-            "format. If it is one, write it like 2027-01-04"
-        )
-
-
-def _may_be_date(number: float, start: datetime) -> bool:
-    """A spreadsheet's count of days, or the digits of a year, a month and a day."""
-    days = number - (start - _SPREADSHEET_EPOCH).days
-    return -_DAYS_BEFORE <= days <= _DAYS_AFTER or abs(number // 10_000 - start.year) <= 1
-
-
 def families_of(products: Iterable[Product]) -> list[str]:
     names = (name for own in products for name in (own.family or own.name, *own.component_families))
     return list(dict.fromkeys(filter(None, names)))
 
 
 def has_lookalike_families(products: Sequence[Product]) -> bool:
-    return max(Counter(map(loose, families_of(products))).values()) > 1
+    return max(Counter(map(loose, families_of(products))).values(), default=0) > 1
 
 
 def with_one_spelling_of_each_family(products: Sequence[Product]) -> list[Product]:
-    """The first, or else that of the product whose name it is."""
-    spellings = {loose(name): name for name in reversed(families_of(products))}
+    """That of the product whose name it is, or else the most common."""
+    uses = Counter(name for own in products for name in (own.family, *own.component_families) if name)
+    spellings = {loose(name): name for name, _ in reversed(uses.most_common())}
     spellings |= {loose(product.name): product.name for product in products if product.family is None}
 
     def respelt(name: str | None) -> str | None:

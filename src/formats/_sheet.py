@@ -10,13 +10,14 @@ from functools import lru_cache
 from typing import Any
 
 from openpyxl.styles.numbers import BUILTIN_FORMATS, BUILTIN_FORMATS_MAX_SIZE
+from openpyxl.utils import get_column_letter
 from openpyxl.utils.datetime import from_excel
 from openpyxl.worksheet._reader import FORMULA_TAG, VALUE_TAG, WorkSheetParser
 from openpyxl.xml.functions import fromstring
 
 from ..problem._errors import InputError
 from ._cells import Unreadable
-from ._input import warn
+from ._input import listed, warn
 from ._table import MAX_COLUMNS, MAX_ROWS, MAX_SHEET_ROWS, Row, cell_at, is_blank
 
 _SPELT = re.compile("_x([0-9A-Fa-f]{4})_")  # How the file format spells a character by its code.
@@ -49,7 +50,8 @@ class _Parser(WorkSheetParser):  # type: ignore[misc]
 
     calculation = Calculation.DONE
     has_formulas = False
-    book: Any = None
+    book: Any
+    hidden_days: list[str]  # The cells that show only the hours and minutes of more than a day.
 
     def parse_cell(self, element: Any) -> tuple[int, object]:
         cell = super().parse_cell(element)
@@ -74,6 +76,8 @@ class _Parser(WorkSheetParser):  # type: ignore[misc]
         has_date, has_time = _shows(BUILTIN_FORMATS.get(code, "") if custom < 0 else self.book._number_formats[custom])
         if has_time and not has_date and element.get("t") != "d":
             days = float(element.findtext(VALUE_TAG))
+            if 1 < days < _LONGEST_DURATION:
+                self.hidden_days.append(f"{get_column_letter(self.col_counter)}{self.row_counter}")
             return from_excel(days, timedelta=True) if days < _LONGEST_DURATION else value
         return value if has_time or value.time() != time() else value.date()
 
@@ -90,7 +94,7 @@ def _parsing(sheet: Any) -> Iterator[_Parser]:
     book = sheet.parent
     with sheet._get_source() as source:
         parser = _Parser(source, sheet._shared_strings, True, book.epoch, book._date_formats, book._timedelta_formats)
-        parser.book = book
+        parser.book, parser.hidden_days = book, []
         yield parser
 
 
@@ -113,6 +117,11 @@ def sheet_rows(sheet: Any, calculation: Calculation) -> list[Row]:
                 if len(rows) == MAX_SHEET_ROWS:
                     raise InputError(f"sheet {sheet.title!r} is over the limit of {MAX_ROWS:,} rows")
                 rows[number] = list(map(filled.get, range(1, max(filled) + 1)))
+    if parser.hidden_days:
+        warn(
+            f"in sheet {sheet.title!r}, {listed('cell', parser.hidden_days)} formatted as a time of day, which hides "
+            "whole days. A plain number that is typed into such a cell counts days"
+        )
     if parser.merged_cells:
         _fill_merged(rows, parser.merged_cells.mergeCell)
     if parser.has_formulas and calculation is Calculation.MANUAL:

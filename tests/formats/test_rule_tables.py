@@ -54,7 +54,7 @@ def test_a_spreadsheets_own_dates_and_times_are_read(tmp_path, caplog):
     book["Breaks"]["F3"].number_format = "h:mm"  # 48 hours, which openpyxl takes for a date in 1900
     book.save(path)
     assert dahfsp.read_instance(path) == WITH_RULES
-    assert caplog.messages == []
+    assert ["the cell F3 is formatted as a time of day" in message for message in caplog.messages] == [True]
 
 
 @pytest.mark.parametrize(

@@ -111,3 +111,22 @@ def test_a_misspelt_component_is_one_fault(tmp_path):
     with pytest.raises(InputError, match="is 'Lidd' the same component") as caught:
         read(tmp_path, tables)
     assert len(caught.value.faults) == 1
+
+
+def test_a_row_of_totals_is_no_product(tmp_path):
+    assert read(tmp_path, RULES | {"products": [*RULES["products"], ["Total", "", 10, 21.5]]}) == WITH_RULES
+
+
+def test_a_name_keeps_its_plainest_spelling(tmp_path):
+    changes = ("products", 3, 0, "Gate\xa0valve"), ("components", 4, 0, "Gate valve")
+    assert read(tmp_path, edited(*changes, tables=CLEAN)).products[1].name == "Gate valve"
+
+
+def test_a_column_with_no_products_is_one_fault(tmp_path):
+    with pytest.raises(InputError, match=r"row 2, factory '\*': the product is empty.*likewise rows 3, 4\)$"):
+        read(tmp_path, edited(*(("products", row, 0, "") for row in (1, 2, 3)), tables=CLEAN))
+
+
+def test_a_break_whose_dates_lost_their_format_gets_a_warning(tmp_path, caplog):
+    read(tmp_path, edited(("breaks", 1, 3, 46393), ("breaks", 1, 4, 46394)))
+    assert "breaks.csv, row 2: the number under 'start' counts minutes" in caplog.text
