@@ -12,7 +12,7 @@ from ._run import Run
 
 OnRelaxed = Callable[[Ints, Ints], None]
 
-_FIRST_STEP_SIZE, _NEXT_STEP_SIZE, _COARSE_STEP_SIZE, _LAST_STEP_SIZE = 0.3, 0.15, 0.02, 0.003
+_FIRST_STEP_SIZE, _NEXT_STEP_SIZE, _COARSE_STEP_SIZE, _LAST_STEP_SIZE = 0.15, 0.08, 0.02, 0.007
 _FEWEST_ITERATIONS, _COARSE_ITERATIONS, _FINE_ITERATIONS, _ITERATIONS_A_TEST = 60, 120, 400, 10
 # The speed is a first guess, until it has been measured.
 _CELLS_A_SECOND, _CELLS_A_CALL = 3e9, 20_000_000
@@ -67,14 +67,14 @@ class _Search:
         if self._is_finished():
             return
         lagrangian.use_grid(shifts[0])
-        iterations, incumbent = _FINE_ITERATIONS, self._run.incumbent
+        iterations, last_step_size, incumbent = _FINE_ITERATIONS, _LAST_STEP_SIZE, self._run.incumbent
         while True:
             before, began = lagrangian.bound, self._run.elapsed()
-            self._converge(step_size, _LAST_STEP_SIZE, iterations, self._seconds_left())
+            self._converge(step_size, last_step_size, iterations, self._seconds_left())
             gain, gap = lagrangian.bound - before, (incumbent.value or 0) - before
             if self._is_finished() or gain <= _USEFUL_GAIN * gap or self._seconds_left() < self._run.elapsed() - began:
                 return
-            iterations, step_size = 3 * iterations, _NEXT_STEP_SIZE
+            iterations, step_size, last_step_size = 3 * iterations, _NEXT_STEP_SIZE, last_step_size / 3
 
     def _seconds_left(self) -> float:
         return self._until - self._run.elapsed()

@@ -37,7 +37,7 @@ class GridMultipliers(NamedTuple):
 
 @inner
 def _regional_excess(values: Values, scratch: Values, cells: int) -> None:
-    """Rows 1 and 2 become the numerator and denominator of a mean of row 0, weighted by the multipliers and nearness.
+    """Rows 1 and 2 become the numerator and denominator of a mean of row 0, weighted by `values` and by nearness.
 
     A product's place in time follows the multipliers' slope. Steps that are small enough to keep that smooth would
     need thousands of iterations to move the multipliers of a whole region.
@@ -77,7 +77,8 @@ def update(multipliers: GridMultipliers, demands: Costs, cells: int, step_size: 
                 surprise = min(most, np.float32(demand[column]) * share - one) - excess[column]
                 excess[column] += excess_weight * surprise
                 push[column] = excess[column] + damping * surprise
-            _regional_excess(values, scratch, cells)
+            # Weighted by the newest values, which the products flee, it would always fall.
+            _regional_excess(mean, scratch, cells)
             for cell in range(1, cells + 1):
                 column = np.uint64(cell)
                 change = max(-one, min(one, local * push[column] + regional * numerator[column] / denominator[column]))

@@ -30,6 +30,9 @@ _FEWEST_CELLS, _MOST_TABLE_CELLS = 48, 12_000_000
 # What an operation costs besides its window, as a number of cells.
 _OVERHEAD_CELLS = 64
 _LOWEST_SHARE = 1e-4
+# As a share of a mean weight, the least that a typical multiplier is kept at.
+_LEAST_LEVEL = 1.0
+_TRIAL_FACTOR, _TESTS_BETWEEN_TRIALS = 1.25, 5
 # The weight that earlier subproblem solutions keep in the relaxed solution, after each test.
 _SOLUTION_MEMORY = 0.8
 _LOWERING_FROM, _DEADLINE_GAIN = 0.7, 0.6
@@ -148,9 +151,13 @@ class RuleLagrangian(ABC):
         self._start_sums = _SOLUTION_MEMORY * self._start_sums + relaxation.start_sums
         relaxation.chosen[:] = relaxation.start_sums[:] = 0
         for table in (relaxation.multipliers.values, relaxation.multipliers.mean):
-            np.minimum(table, self._largest_multiplier, out=table)
+            np.minimum(table, 2 * self._largest_multiplier, out=table)
         assert cheapest.max() < INFINITE_COST
         return int(cheapest.sum()) - capacity, capacity
+
+    def _multiply(self, factor: float) -> None:
+        for table in (self._relaxation.multipliers.values, self._relaxation.multipliers.mean):
+            table *= np.float32(factor)
 
     def _ends(self, ticks: int) -> Ints:
         """[factory]: a moment of real time, on the relaxation's own scale."""
@@ -224,8 +231,7 @@ class _MakespanLagrangian(RuleLagrangian):
         relaxation = self._relaxation
         wanted = self._first_multiplier() * float(relaxation.end @ relaxation.machines.sum(axis=1, dtype=float))
         if not wanted / 2 < capacity < 2 * wanted:
-            for table in (relaxation.multipliers.values, relaxation.multipliers.mean):
-                table *= np.float32(min(wanted / max(1, capacity), _MULTIPLIER_HEADROOM))
+            self._multiply(min(wanted / max(1, capacity), _MULTIPLIER_HEADROOM))
 
     def _span(self) -> int:
         return self._last_end
@@ -276,11 +282,24 @@ class _SumLagrangian(RuleLagrangian):
         )
         self._scale = Fraction(int(scale)) if scale > 1 else scale
         self._weight = np.array([int(weight * self._scale) for weight in weights.tolist()], dtype=np.int64)[product]
-        self._total_weight = float(weights.sum() * self._scale)
+        self._total_weight, self._tests_to_wait = float(weights.sum() * self._scale), 0
 
     def test(self, done: float, known_bound: int = 0) -> None:
         surplus, _ = self._surplus()
+        # Under tardiness the right level may be far above the present one, and steps would take long to get there.
+        self._tests_to_wait -= 1
+        if surplus > 0 and self._tests_to_wait <= 0:
+            self._multiply(_TRIAL_FACTOR)
+            if (trial := self._surplus()[0]) <= surplus:
+                self._multiply(1 / _TRIAL_FACTOR)
+                self._tests_to_wait = _TESTS_BETWEEN_TRIALS
+            surplus = max(surplus, trial)
         self.bound = max(self.bound, self._unavoidable + math.ceil(surplus * self._blocks.unit / self._scale))
+        # While nothing is proved, all multipliers drift to 0. They would lose their shape, and be slow to grow again.
+        if surplus <= 0:
+            mean = self._relaxation.multipliers.mean[..., 1 : self.cells + 1]
+            level = float(np.square(mean, dtype=float).sum() / mean.sum(dtype=float))
+            self._multiply(max(1.0, _LEAST_LEVEL * self._total_weight / self._products / level))
 
     def _completions(self, end: int) -> Ints:
         """[placement]: a product that ends this late can do all its work after `end`, where machine time is free."""
@@ -291,11 +310,14 @@ class _SumLagrangian(RuleLagrangian):
         return int(self._completions(self._last_end).max())
 
     def _tuning(self) -> Tuning:
+        blocks = self._blocks
+        placements = np.bincount(blocks.placements.product)[blocks.placements.product[blocks.owner]]
+        jobs = np.bincount(blocks.step, (blocks.length > 0) / placements) / self.shop.step_machines().sum(axis=0)
         return Tuning(
-            local=min(1.0, 25 / self._products),
+            local=12 / max(12.0, float(jobs.max())),  # The more jobs a machine has, the more of them can crowd a cell.
             regional=2.5 * self.batches**-0.5,
-            excess_weight=0.2,
-            damping=0.5,
+            excess_weight=0.06,
+            damping=0.12,
             lowest=_LOWEST_SHARE * self._first_multiplier(),
             batches=self.batches,
         )
