@@ -99,7 +99,7 @@ class Chart:
     def amount(self, value: Time) -> str:
         """A value of the objective, or a bound on it."""
         clock = self.instance.clock
-        return f"{value} {clock.unit.removesuffix('s' * (value == 1))}" if clock else str(value)
+        return f"{_grouped(value)} {clock.unit.removesuffix('s' * (value == 1))}" if clock else _grouped(value)
 
     @property
     def facts(self) -> list[str]:
@@ -109,7 +109,7 @@ class Chart:
         elif self.gap == "optimal":
             facts.append("optimal")
         elif self.bound is not None:
-            facts += [f"lower bound {self.bound}", *[f"gap {self.gap}"] * bool(self.gap)]
+            facts += [f"lower bound {_grouped(self.bound)}", *[f"gap {self.gap}"] * bool(self.gap)]
         if self.has_due_dates:
             facts.append(f"{len(self.late)} of {len(self.orders)} orders late" if self.late else "no order late")
         return facts
@@ -174,6 +174,10 @@ def _time_of(now: object, clock: Clock | None) -> Time:
     if time < 0:
         raise InputError(f"now must not be before the plan's time 0, but is {now}")
     return time
+
+
+def _grouped(number: Time) -> str:
+    return f"{number:,}" if number >= 10_000 else str(number)
 
 
 def _plain(number: Exact) -> Time:

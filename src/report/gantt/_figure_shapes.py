@@ -14,6 +14,7 @@ from ._figure_text import INK, LATE, Entries, Label
 from ._lines import Line, VisibleBreaks
 
 _BOUND, _NOW = "#0b57d0", "#7b1fa2"
+_MOST_HATCHED = 1000  # Matplotlib draws the pattern anew for each rectangle.
 _STYLES: dict[str, dict[str, Any]] = {
     "Set-up": {"facecolor": "#76808d", "linewidth": 0, "zorder": 2},
     "Break": {"facecolor": "#d9dde3", "edgecolor": "#b4bbc5", "hatch": "////", "linewidth": 0, "zorder": 1},
@@ -52,6 +53,7 @@ def draw_bars(chart: Chart, lines: list[Line], breaks: VisibleBreaks, ax: Axes) 
     entries: Entries = []
     for name, style in _STYLES.items():
         if others[name]:
+            style = style | {"hatch": None} if len(others[name]) > _MOST_HATCHED else style
             ax.add_collection(PolyCollection(others[name], label=name, **style), False)
             entries.append((name, Patch(**style)))
     return entries, texts

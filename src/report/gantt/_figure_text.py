@@ -18,6 +18,7 @@ from ._lines import order_names
 INK, LATE = "#1c2430", "#c5221f"
 _POINTS_AN_INCH, _TITLE_SIZE = 72, 11.5
 _LONGEST_IN_LEGEND, _LEGEND_SIZE, _LEGEND_LINE_POINTS, _INCHES_A_LEGEND_COLUMN = 40, 8.5, 12.5, 7
+_FIRST_WIDE_LETTER = 0x500  # After the Latin, Greek and Cyrillic letters.
 Entries = list[tuple[str, Artist]]
 
 
@@ -40,9 +41,19 @@ def size_in_points(ax: Axes) -> tuple[float, float]:
 
 @cache
 def _width_in_ems(label: str) -> float:
-    if not label.isascii():  # A fallback font may draw it, so allow for the widest script.
-        return sum(0.65 if ord(letter) < 0x2000 else 1.0 for letter in label)
-    return float(text_to_path.get_text_width_height_descent(label, FontProperties(size=1), ismath=False)[0])
+    """Letter by letter, since Matplotlib takes a millisecond to measure a text."""
+    return sum(map(_letter_width, label))
+
+
+@cache
+def _letter_width(letter: str) -> float:
+    if ord(letter) >= _FIRST_WIDE_LETTER:  # A fallback font may draw it, so allow for the widest script.
+        return 1.0
+    bars, with_letter = (
+        text_to_path.get_text_width_height_descent(text, FontProperties(size=1), ismath=False)[0]
+        for text in ("||", f"|{letter}|")
+    )
+    return float(with_letter - bars)
 
 
 def draw_legend(chart: Chart, entries: Entries, ax: Axes) -> None:

@@ -95,9 +95,9 @@ def _plan(chart: Chart, critical: set[Operation]) -> dict[str, object]:
 
 def _order(chart: Chart, order: Order) -> dict[str, object]:
     product, axis = order.product, chart.axis
-    facts = [f"Quantity {product.quantity}"] * (product.quantity != 1)
-    facts += [f"Weight {product.weight}"] * (product.weight != 1)
-    facts += [f"Family {product.family}"] * (product.family is not None)
+    facts = [f"Quantity: {product.quantity}"] * (product.quantity != 1)
+    facts += [f"Weight: {product.weight}"] * (product.weight != 1)
+    facts += [f"Family: {product.family}"] * (product.family is not None)
     lines = [" · ".join(facts)] if facts else []
     if product.release:
         lines.append(f"Released {axis.moment(product.release)}")

@@ -134,12 +134,13 @@ class Frame {
     const dim = this.isBright(order) && (bar.isCritical || !this.showsCritical) ? "" : " dim";
     const [left, right] = [this.x(bar.start), this.x(bar.end)];
     const pieces = this.pieces(machine.calendar, bar.start, bar.end);
-    // An outline would hide the colour of a very narrow bar.
-    const style = right - left < 3 ? "bar sliver" : "bar";
+    // A full outline would hide the colour of a very narrow bar.
+    const style = right - left < 6 ? "bar sliver" : "bar";
     const shape = pieces.map((piece) => box(...piece, top, height)).join("");
     sketch.add(2, style + dim, shape, order.colour);
-    if (pieces.length !== 1 || pieces[0][1] - pieces[0][0] < right - left) {
-      sketch.add(1, `pause${dim}`, level(left, right, top + height / 2));
+    const edges = [left, ...pieces.flat(), right];
+    for (let index = 0; index < edges.length; index += 2) {
+      if (edges[index] < edges[index + 1]) sketch.add(1, `pause${dim}`, level(edges[index], edges[index + 1], top + height / 2));
     }
     if (order.lateBy && machine.step === ASSEMBLY) sketch.add(3, `late${dim}`, shape, "none");
     if (this.showsCritical && !dim) sketch.add(3, "critical", shape);
@@ -160,18 +161,19 @@ class Frame {
     if (!order.lateBy) return;
     sketch.add(3, `late${dim}`, level(this.dueX(order), end, ROW_HEIGHT - 2), "none");
     const text = `+${order.lateBy}`;
-    if (end >= 0 && end + 6 + textWidth(text) <= this.scale.width) sketch.write(text, `alert${dim}`, end + 6);
+    if (end >= 0 && end + 6 + textWidth(text) <= this.scale.width) sketch.write(text, `alert over-lines${dim}`, end + 6);
   }
 
   // A due date beyond either end of the axis is an arrowhead at that end.
   #drawDueDates(sketch, row) {
     row.dated.forEach((order, index) => {
-      const [x, dim, next] = [this.dueX(order), this.isBright(order) ? "" : " dim", row.dated[index + 1]];
+      const [x, next] = [this.dueX(order), row.dated[index + 1]];
+      const dim = this.isBright(order) && !this.showsCritical ? "" : " dim";
       const shape = order.due < 0 ? "v10l-6-5z" : order.due > plan.axis.end ? "v10l6-5z" : "l5 5-5 5-5-5z";
       sketch.add(dim ? 2 : 3, `due${order.lateBy ? " late" : ""}${dim}`, `M${x.toFixed(1)} 6${shape}`, order.colour);
       const room = Math.min(next ? this.dueX(next) - 6 : Infinity, this.scale.width) - x - 8;
       if (!row.order && x >= 0 && textWidth(order.labels.at(-1)) <= room) {
-        sketch.write(order.labels.at(-1), (order.lateBy ? "alert" : "") + dim, x + 8);
+        sketch.write(order.labels.at(-1), `over-lines${order.lateBy ? " alert" : ""}${dim}`, x + 8);
       }
     });
   }

@@ -90,10 +90,10 @@ class Scale {
       const [x, moment, last] = [this.x(time), dateAt(time), kept.at(-1)];
       const opensDay = !last || dayOf(last.moment) !== dayOf(moment);
       if (last && x - last.x < PIXELS_A_TICK - 0.1) {
-        if (!opensDay || (last.opensDay && last.time)) continue;
+        if (!opensDay || (last.opensDay && !last.isFirst)) continue;
         kept.pop();
       }
-      kept.push({ x, time, moment, opensDay });
+      kept.push({ x, moment, opensDay, isFirst: !last });
     }
     return kept.map(({ x, moment, opensDay }, index) => {
       if (step < DAY) return { x, label: hoursOf(moment), date: opensDay ? dayOf(moment) : "" };

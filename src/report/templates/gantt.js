@@ -278,8 +278,11 @@ byId("zoom-fit").onclick = () => setZoom(1);
 controls.onsubmit = (event) => event.preventDefault();
 controls.oninput = ({ target }) => {
   if (target.id === "shorten") return redraw();
+  const asksForPath = target.id === "show-critical" && target.checked;
+  const hasPath = (factory) => factory.orders.some((order) => order.bars.some((bar) => bar.isCritical));
+  if (asksForPath && !shownFactories().some(hasPath)) byId("factory").value = plan.factories.findIndex(hasPath);
   applyFilters();
-  if (target.id === "show-critical" && target.checked) reveal((bar) => bar.isCritical);
+  if (asksForPath) reveal((bar) => bar.isCritical);
   else if (byId("found").value) reveal((bar) => matches.has(bar.order));
 };
 window.onresize = () => setZoom(zoom);

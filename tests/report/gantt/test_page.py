@@ -82,7 +82,9 @@ def test_names_stay_text_and_the_papers_problem_has_its_marks(show):
     assert extent(row(page, 11).locator(".makespan"))[0] == pytest.approx(
         tick(page, "400") + 0.38 * (tick(page, "400") - tick(page, "300")), abs=2
     )
+    page.select_option("#factory", label="F1")
     page.check("#show-critical")
+    assert texts(page, ".heading") == ["F2" + "3 orders"]
     outlined = sum(path.get_attribute("d").count("z") for path in page.locator("#rows .critical").all())
     assert outlined == page.locator("#critical-path tbody tr").count() > 2
 
@@ -105,7 +107,7 @@ def test_the_rules_are_drawn_at_their_times(show):
         "C1 at Cutting, machine 1",
         "North, Mon 4 Jan 12:00 to Tue 5 Jan 08:00",
         "Work 4 h, paused for 16 h, after a set-up of 1 h",
-        "Weight 2 · Family blue",
+        "Weight: 2 · Family: blue",
         "Complete Tue 5 Jan 10:00",
         "Due Tue 5 Jan 08:00, late by 2 h",
     ]
@@ -118,12 +120,12 @@ def test_the_rules_are_drawn_at_their_times(show):
 
 def test_factory_search_and_the_view_by_order(show):
     page = show(view="orders", factory="South")
-    assert texts(page, ".row:not(.heading, #axis) .label") == [GEAR]
+    assert texts(page, "#rows .row:not(.heading) .label") == [GEAR]
     page.select_option("#factory", label="All factories")
-    assert texts(page, ".row:not(.heading, #axis) .label") == [PUMP, VALVE, GEAR]
+    assert texts(page, "#rows .row:not(.heading) .label") == [PUMP, VALVE, GEAR]
     assert texts(page, "#rows text") == ["+2 h"]
     page.fill("#search", "RED 2027")
-    assert texts(page, ".row:not(.heading, #axis) .label") == texts(page, "#orders td:first-child") == [PUMP]
+    assert texts(page, "#rows .row:not(.heading) .label") == texts(page, "#orders td:first-child") == [PUMP]
     assert page.inner_text("#found") == "1 of 3 orders"
     page.fill("#search", "nothing")
     assert (texts(page, "#rows .row"), page.inner_text("#found")) == ([], "0 of 3 orders")
@@ -169,7 +171,7 @@ def test_following_and_zooming_with_the_mouse_and_the_keyboard(show):
 def test_at_a_phones_width_nothing_is_cut_off(show, clock):
     page = show(replace(PLANT, clock=clock), size=PHONE, view="orders")
     assert page.evaluate("document.documentElement.scrollWidth") == PHONE["width"]
-    assert texts(page, ".row:not(.heading, #axis) .label") == ["00141 Pump", "00142 Valve", "00143 Gear"]
+    assert texts(page, "#rows .row:not(.heading) .label") == ["00141 Pump", "00142 Valve", "00143 Gear"]
     page.touchscreen.tap(*point_at(page, row(page, 2).locator(".bar")))
     left, right = extent(page.locator("#details"))
     assert details(page)[0] == GEAR and 0 <= left < right <= PHONE["width"]
