@@ -172,7 +172,7 @@ def test_at_a_phones_width_nothing_is_cut_off(show, clock):
     page = show(replace(PLANT, clock=clock), size=PHONE, view="orders")
     assert page.evaluate("document.documentElement.scrollWidth") == PHONE["width"]
     assert texts(page, "#rows .row:not(.heading) .label") == ["00141 Pump", "00142 Valve", "00143 Gear"]
-    page.touchscreen.tap(*point_at(page, row(page, 2).locator(".bar")))
+    page.touchscreen.tap(*point_at(page, row(page, 2).locator(".bar").first))
     left, right = extent(page.locator("#details"))
     assert details(page)[0] == GEAR and 0 <= left < right <= PHONE["width"]
     page.click("#zoom-in")
