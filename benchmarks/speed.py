@@ -1,9 +1,10 @@
-"""The decoder against plain Python, CSFLA against the bare decoder, start-up times, and CSFLA's results."""
+"""The decoder against plain Python, CSFLA and `Evaluator` against it, start-up times, and CSFLA's results."""
 
 import os
 import subprocess
 import sys
 import tempfile
+import time
 import timeit
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
@@ -20,11 +21,16 @@ from tests import oracle
 SOLUTIONS = 1000
 
 
-def decoder() -> None:
+def random_solutions() -> tuple[dahfsp.Instance, np.ndarray, np.ndarray]:
     instance, rng = dahfsp.generate(60, 4, 4), np.random.default_rng(0)
     shop = build_shop(instance)
     factories = np.stack([rng.choice(shop.factories(product), SOLUTIONS) for product in range(60)], axis=1)
-    orders, makespans = np.argsort(rng.random((SOLUTIONS, 60)), axis=1), np.zeros(SOLUTIONS, dtype=np.int64)
+    return instance, factories, np.argsort(rng.random((SOLUTIONS, 60)), axis=1)
+
+
+def decoder() -> None:
+    instance, factories, orders = random_solutions()
+    shop, makespans = build_shop(instance), np.zeros(SOLUTIONS, dtype=np.int64)
     arrays, pairs = build_decoder(shop), list(zip(factories.tolist(), orders.tolist(), strict=True))
     warm_up("csfla", "auto")
     decode_makespans(arrays, factories, orders, makespans)
@@ -42,6 +48,25 @@ def decoder() -> None:
     header("At 60 × 4 × 4", "Solutions a second", "Against plain Python", "Against the compiled decoder")
     for name, rate in rates.items():
         row(name, f"{rate:,.0f}", f"{rate / rates['Plain Python decoder']:,.0f}", rate / rates["Compiled decoder"])
+
+
+def evaluator() -> None:
+    """In CPU time, and in turns, so that a change in the machine's load affects all alike."""
+    instance, factories, orders = random_solutions()
+    evaluate, arrays = dahfsp.Evaluator(instance), build_decoder(build_shop(instance))
+    makespans, lists = np.zeros(SOLUTIONS, dtype=np.int64), (factories.tolist(), orders.tolist())
+    calls = {
+        "Compiled decoder": lambda: decode_makespans(arrays, factories, orders, makespans),
+        f"`Evaluator`, {SOLUTIONS:,} solutions a call": lambda: evaluate(factories, orders),
+        "`Evaluator`, one solution in lists": lambda: list(map(evaluate, *lists)),
+        "`Evaluator`, one solution in arrays": lambda: list(map(evaluate, factories, orders)),
+    }
+    assert all(list(answer) == makespans.tolist() for answer in [call() for call in calls.values()][1:])
+    rounds = [[timeit.timeit(call, number=5, timer=time.process_time) for call in calls.values()] for _ in range(30)]
+    rates = 5 * SOLUTIONS / np.median(rounds, axis=0)
+    header("At 60 × 4 × 4", "Solutions a second", "Against the compiled decoder")
+    for name, rate in zip(calls, rates, strict=True):
+        row(name, f"{rate:,.0f}", rate / rates[0])
 
 
 def start() -> None:
@@ -77,6 +102,6 @@ def csfla(options) -> None:
 
 
 if __name__ == "__main__":
-    options = arguments(__doc__, "decoder", "start", "csfla")
+    options = arguments(__doc__, "decoder", "evaluator", "start", "csfla")
     for part in options.parts:
-        {"decoder": decoder, "start": start, "csfla": lambda: csfla(options)}[part]()
+        {"decoder": decoder, "evaluator": evaluator, "start": start, "csfla": lambda: csfla(options)}[part]()

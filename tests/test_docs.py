@@ -70,5 +70,7 @@ def test_a_script_with_its_own_method_needs_no_main_guard(tmp_path):
     command = [sys.executable, ROOT / "examples" / "own_method.py", "out", "20"]
     outcome = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
     assert outcome.returncode == 0, outcome.stderr
-    assert "random_sampling 2" in outcome.stdout
+    assert "hill_climbing 2" in outcome.stdout
+    study = dahfsp.Study(tmp_path / "out")
+    assert (study[1]["evaluations"], study[1]["error"], study.trace(study[1])[0].evaluations) == (20, None, 1)
     assert_study_is_reported(tmp_path / "out")
