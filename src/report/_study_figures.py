@@ -113,14 +113,16 @@ def plot_deviations(study: Study, ax: Axes | None = None) -> Axes:
         [row for row in comparison.runs[m] if row["instance"] in common and row["value"] is not None] for m in ranking
     ]
     if common:
-        ax.boxplot(
+        drawn = ax.boxplot(
             [[comparison.deviation(row["value"], row["instance"]) for row in rows] for rows in scored],
             orientation="horizontal",
             patch_artist=True,
-            boxprops={"facecolor": "#cfe0f7"},
+            widths=0.55,
             medianprops={"color": "#1c2430", "linewidth": 1.5},
             flierprops={"markersize": 3},
         )
+        for method, box in zip(ranking, drawn["boxes"], strict=True):
+            box.set_facecolor((_COLOURS[comparison.methods.index(method) % len(_COLOURS)], 0.35))
     ax.set_yticks(range(1, len(ranking) + 1), [shorten(method, _LONGEST_NAME) for method in ranking], **plain())
     ax.set(ylim=(len(ranking) + 0.6, 0.4), xlabel=f"Deviation from the best run ({comparison.measure}, %)")
     return _tidy(ax, "x")

@@ -4,8 +4,11 @@ from collections.abc import Iterator
 from operator import itemgetter
 from statistics import fmean
 
-from ..study._statistics import SIGNIFICANCE, Comparison
+from ..study._statistics import SIGNIFICANCE, Comparison, mean_or_none
 from ._study_tables import REFERENCE_KINDS, counted, shown_p_value
+
+# Equal budgets of evaluations can hide very unequal effort.
+_NOTABLE_RATIO = 1.5
 
 
 def finding(comparison: Comparison) -> list[str]:
@@ -22,9 +25,9 @@ def _ranks(comparison: Comparison, first: str, others: list[str]) -> Iterator[st
     instances = counted(len(comparison.common), "instance")
     level = [method for method in others if means[method] == means[first]]
     if level:
-        yield f"{_listed([first, *level])} share first place on {instances}."
+        yield f"{_listed([first, *level])} share first place, over {instances}."
         return
-    yield f"{first} ranks first on {instances}."
+    yield f"{first} ranks first of {len(means)} methods, over {instances}."
     if comparison.measure == "RPD":
         yield (
             f"Its {comparison.value_name} is on average {means[first]:.2f}% above the best run's, and that of "
@@ -43,6 +46,9 @@ def _ranks(comparison: Comparison, first: str, others: list[str]) -> Iterator[st
         yield f"Its lead over {_listed([test.second for test in clear])} is significant (Holm p at most {largest})."
     if unclear := [method for method in others if method not in {test.second for test in clear}]:
         yield f"The tests do not confirm its lead over {_listed(unclear)}."
+    own, next_best = (mean_or_none(run["cpu_time"] for run in comparison.runs[name]) for name in (first, others[0]))
+    if own and next_best and own > _NOTABLE_RATIO * next_best:
+        yield f"It used {own / next_best:.1f} times as much CPU time as {others[0]}."
 
 
 def _gaps(comparison: Comparison, method: str) -> Iterator[str]:

@@ -27,7 +27,8 @@ from ._templates import render_page
 
 _INCHES_A_METHOD = 0.28
 _NOTES = {
-    "convergence": "How far each method's best schedule so far is from the best run, as its budget is used up.",
+    "convergence": "How far each method's best schedule so far is from the best run, as its budget is used up. "
+    "A method that reports only at the end of each of its phases, as auto does, shows steps.",
     "deviations": "A box holds the middle half of a method's runs, and the line in it is their median.",
     "main-effects": "The mean result at each level of each parameter. A steep line marks a parameter that matters.",
     "signal-to-noise": "The same effects, on the scale that the paper uses.",
@@ -53,8 +54,8 @@ class _Picture(NamedTuple):
 
 
 def _pictures(study: Study, comparison: Comparison) -> Iterator[_Picture]:
-    def draw(plot: Callable[[Study, Axes], Axes], lines: int = 0) -> Figure:
-        figure = Figure((SIZE[0], max(SIZE[1], 1 + _INCHES_A_METHOD * lines)), layout="constrained")
+    def draw(plot: Callable[[Study, Axes], Axes], lines: int = 0, least_height: float = SIZE[1]) -> Figure:
+        figure = Figure((SIZE[0], max(least_height, 1 + _INCHES_A_METHOD * lines)), layout="constrained")
         plot(study, figure.add_subplot())
         return figure
 
@@ -65,7 +66,7 @@ def _pictures(study: Study, comparison: Comparison) -> Iterator[_Picture]:
         )
     if comparison.common:
         yield _Picture("convergence", "Convergence", draw(plot_convergence, len(comparison.methods)))
-        yield _Picture("deviations", "Spread of the runs", draw(plot_deviations, len(comparison.methods)))
+        yield _Picture("deviations", "Spread of the runs", draw(plot_deviations, len(comparison.methods), 2.2))
 
 
 def write_report(study: Study | PathLike) -> Path:

@@ -172,8 +172,8 @@ def _by_instance(comparison: Comparison, statistic: str) -> Table:
             _number(v, 1, v == best) if statistic == "AVG" and best >= 100 else _time(v, v == best) for v in values
         )
         rows.append([Cell(instance), *cells])
-    note = f"The {_MEANINGS[statistic]} {comparison.value_name} of the runs. Bold: the best method."
-    title = f"{statistic}: {_MEANINGS[statistic]} {comparison.value_name} by instance"
+    note = "By instance. Bold: the best method."
+    title = f"{statistic}: {_MEANINGS[statistic]} {comparison.value_name}"
     return Table(statistic.lower(), title, note, ["Instance", *comparison.methods], rows, is_long=True)
 
 

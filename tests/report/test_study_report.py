@@ -15,7 +15,7 @@ from tests.support import DATA
 def row(instance, method, value, reference=None, kind=None, decodable=None):
     facts = {"instance": instance, "method": method, "value": value, "reference": reference, "reference_kind": kind}
     gaps = {"gap": relative_gap(value, reference), "encoding_gap": relative_gap(decodable, reference)}
-    return facts | gaps | {"objective": "makespan", "is_adaptation": False}
+    return facts | gaps | {"objective": "makespan", "is_adaptation": False, "cpu_time": 1 + 2 * (method == "fast")}
 
 
 def texts(table):
@@ -42,9 +42,9 @@ def test_a_column_of_gaps_has_the_same_instances_for_all_and_its_parts_add_up():
 @pytest.mark.parametrize(
     ("instances", "lag", "words"),
     [
-        (6, 2, "fast ranks first on 6 instances.* slow, which comes next, 2.00%. Its lead over slow is significant"),
-        (5, 2, "fast ranks first on 5 instances.* do not confirm its lead over slow"),
-        (1, 2, "do not confirm"),
+        (6, 2, "fast ranks first.* slow, which comes next, 2.00%. Its lead over slow is significant"),
+        (5, 2, "fast ranks first of 2 methods, over 5 instances.* do not confirm its lead over slow"),
+        (1, 2, "do not confirm.* 3.0 times as much CPU time as slow"),
         (6, 0, "slow and fast share first place"),
         (0, 2, "nothing to compare"),
     ],
