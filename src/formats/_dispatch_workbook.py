@@ -8,14 +8,14 @@ from ..problem._instance import Instance
 from ..problem._schedule import Schedule
 from ._cells import cell_text, fold
 from ._input import MAX_SCHEDULE_BYTES, listed, warn
-from ._schedule_table import KEYS, SUMMARY_HEADINGS, parse_dispatch
+from ._schedule_table import COLUMNS, SUMMARY_HEADINGS, parse_dispatch
 from ._version import DISPATCH_LIST_VERSION
 from ._workbook import Workbook, open_workbook
 
 
 def read_dispatch_workbook(file: Path, instance: Instance, is_plan: bool) -> Schedule:
     with open_workbook(file, MAX_SCHEDULE_BYTES, DISPATCH_LIST_VERSION) as book:
-        table = book.table("schedule", KEYS, or_first=True)
+        table = book.table("schedule", COLUMNS, or_first=True)
         summary = _pairs(book, "summary", *map(fold, SUMMARY_HEADINGS))
         ordered_in = _pairs(book, "orders", "product", "factory")
         book.warn_of_other_sheets("summary")

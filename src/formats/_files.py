@@ -1,5 +1,6 @@
 """Reading and writing instances and schedules. The path tells the format."""
 
+from dataclasses import replace
 from pathlib import Path
 
 from ..problem._errors import InputError
@@ -9,6 +10,7 @@ from . import _csv, _json, _json_syntax, _schedule_table
 from ._dispatch_rows import Handout
 from ._folder import read_folder, write_folder
 from ._input import MAX_INSTANCE_BYTES, MAX_SCHEDULE_BYTES, read_text, reading, require_size
+from ._instance_tables import is_changed_example
 from ._layouts import LAYOUTS, parse_layout
 from ._output import PathLike, require_writable
 from ._overwrite import write_data, write_output
@@ -60,7 +62,15 @@ def read_instance(
             return read_workbook(file, round_up)
         if _suffix(file) == ".csv":
             raise InputError("an instance is three CSV files: give the folder with factories, products and components")
-        return _json.parse_instance(read_text(file, MAX_INSTANCE_BYTES, encoding), file.stem)
+        return _not_named_as_example(
+            _json.parse_instance(read_text(file, MAX_INSTANCE_BYTES, encoding), file.stem), file
+        )
+
+
+def _not_named_as_example(instance: Instance, file: Path) -> Instance:
+    if not is_changed_example(instance):
+        return instance
+    return replace(instance, name=file.stem if file.stem != instance.name else f"{file.stem}-changed")
 
 
 def _suffix(file: Path) -> str:
@@ -176,7 +186,7 @@ def _read_dispatch_list(file: Path, instance: Instance, encoding: str | None, is
         from ._dispatch_workbook import read_dispatch_workbook
 
         return read_dispatch_workbook(file, instance, is_plan)
-    table = _csv.read_table(file, _schedule_table.KEYS, MAX_SCHEDULE_BYTES, encoding)
+    table = _csv.read_table(file, _schedule_table.COLUMNS, MAX_SCHEDULE_BYTES, encoding)
     return _schedule_table.parse_dispatch(table, instance, is_plan=is_plan)
 
 

@@ -20,6 +20,7 @@ from ..problem._schedule import Operation
 from ._cells import Verbatim, escape
 from ._dispatch_rows import Columns, Handout
 from ._schedule_table import VERSION_COLUMN
+from ._workbook import mark
 
 _DATE_FORMATS = {
     "minutes": "yyyy-mm-dd hh:mm",
@@ -39,8 +40,7 @@ _STYLES: dict[str, dict[str, object]] = {
 
 def dump_handout(handout: Handout) -> bytes:
     book, content = openpyxl.Workbook(write_only=True), io.BytesIO()
-    book.properties.title, book.properties.creator = handout.schedule.instance, "dahfsp"
-    book.properties.keywords = f"dahfsp-tables {handout.version}"
+    mark(book, handout.schedule.instance, handout.version)
     try:
         _add_dispatch_list(book, handout)
         _add_orders(book, handout)

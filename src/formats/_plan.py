@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from fractions import Fraction
+from reprlib import repr as brief
 
 from ..problem._instance import Instance, Product
 from ..problem._rules import UNIT_SECONDS, Clock
@@ -11,6 +12,8 @@ from ..problem._times import THOUSANDTHS, Time, exact, from_thousandths
 from ._durations import seconds_of
 from ._input import warn
 from ._worked_out import plain
+
+_NAMES_SHOWN = 5
 
 
 def completed_plan(instance: Instance, rows: Sequence[Operation], clock: Clock | None = None) -> Schedule:
@@ -31,6 +34,8 @@ def completed_plan(instance: Instance, rows: Sequence[Operation], clock: Clock |
         else:
             placed = operation if operation.factory else operation._replace(factory=factories.get(row.product, ""))
             kept.append(_with_span(placed, row, product))
+    if gone := sorted({op.factory for op in kept} - {"", *(factory.name for factory in instance.factories)}):
+        warn(f"the instance has no factory {' or '.join(map(brief, gone[:_NAMES_SHOWN]))}, which the plan names")
     _warn_of_left_out(foreign, "a component or a stage that the instance does not have")
     _warn_of_left_out(untimed, "neither a start nor an end")
     return Schedule(kept, instance=instance.name, objective=instance.objective)

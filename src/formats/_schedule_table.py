@@ -1,6 +1,6 @@
 """Reading a dispatch list, which planners may have edited."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Sequence
 from datetime import datetime
 from typing import Any, cast
@@ -11,9 +11,12 @@ from ..problem._objective import OBJECTIVES, Objective, objective_fault
 from ..problem._schedule import STEPS, Operation, Schedule
 from ._cells import Unreadable, cell_text, fold
 from ._checksum import CHECKSUM
-from ._dates import NeedsOneFix, is_date
+from ._dates import is_date
+from ._faults import Faults
+from ._headings import Columns
 from ._input import listed, warn
 from ._moments import TimeReader
+from ._names import Names
 from ._numbers import NumberReader, is_number
 from ._plan import completed_plan
 from ._table import Table, cell_at, is_blank
@@ -24,6 +27,8 @@ KEYS = ("factory", "step", "stage", "machine", "product", "component", "start", 
 VERSION_COLUMN = "format_version"
 SUMMARY_HEADINGS = ("as solved", "value")
 _FOR_DISPLAY = ("quantity", "setup", "value", CHECKSUM)
+_SPELLINGS = {"starttime": "start", "endtime": "end", "setuptime": "setup", "qty": "quantity"}
+COLUMNS = Columns(KEYS, _FOR_DISPLAY, _SPELLINGS)
 _SPREADSHEET_DAY_0 = datetime(1899, 12, 30)
 Row = dict[str, object]
 
@@ -59,20 +64,12 @@ def _objective(words: set[str], version: int) -> Objective | None:
     return None
 
 
-class _Names:
-    """Finds a name in spite of its letter case and its spaces, if only one fits."""
+class _Numbered(Names):
+    """Stages or components, which an operation gives by their numbers."""
 
-    def __init__(self, names: Sequence[str]) -> None:
+    def __init__(self, kind: str, names: Sequence[str]) -> None:
+        super().__init__(kind, names)
         self.numbers = {name: number for number, name in enumerate(names, 1)}
-        folded = Counter(map(fold, names))
-        self._spellings = {fold(name): name for name in names if folded[fold(name)] == 1}
-
-    def respelt(self, cell: object) -> str:
-        name = cell_text(cell)
-        for spelling in (name, name.replace("\xa0", " ")):  # Pasted text often has no-break spaces.
-            if spelling in self.numbers:
-                return spelling
-        return self._spellings.get(fold(name), name)
 
 
 class _RowReader:
@@ -84,26 +81,27 @@ class _RowReader:
         self._numbers = NumberReader(self._moments, table.decimal_point_is_usual)
         # A plan is retimed anyway, so a time that is finer than the new unit allows does no harm there.
         self._times = TimeReader(instance.clock, self._moments, self._numbers, round_up=is_plan or None)
-        self._factories = _Names([factory.name for factory in instance.factories])
-        self._products = _Names([product.name for product in instance.products])
-        self._stages = _Names(instance.stages)
-        self._components = defaultdict(lambda: _Names(()), {p.name: _Names(p.components) for p in instance.products})
+        self._factories = Names("factory", (factory.name for factory in instance.factories))
+        self._products = Names("product", (product.name for product in instance.products))
+        self._stages = _Numbered("stage", instance.stages)
+        self._components = defaultdict(
+            lambda: _Numbered("component", ()),
+            {p.name: _Numbered("component", p.components) for p in instance.products},
+        )
 
     def operations(self) -> list[Operation]:
-        table, operations, overfilled = self._table, [], []
-        faults: dict[object, list[str]] = defaultdict(list)  # by cause
+        table, operations, overfilled, faults = self._table, [], [], Faults(self._table.faults)
         for number, cells in table.rows:
             row = {key: cell_at(cells, table.column(key)) for key in KEYS}
             try:
                 operations.append(self._operation(row))
             except ValueError as error:
                 fault = f"{table.place(number)}, product {cell_text(row['product'])!r}: {error}"
-                faults[getattr(error, "cause", number)].append(fault)
+                faults.add(fault, getattr(error, "cause", str(error)), (table.label, number))
                 continue
             if operations[-1].step != "fabrication" and _names_a_place(row):
                 overfilled.append(str(number))
-        if faults or table.faults:
-            raise InputError([*table.faults, *(_once(*alike) for alike in faults.values())])
+        faults.require_none()
         if overfilled:
             rows = listed("row", overfilled)
             warn(f"in {table.label}, {rows} transport or assembly, whose stage, machine and component are not used")
@@ -111,14 +109,12 @@ class _RowReader:
         return operations
 
     def _operation(self, row: Row) -> Operation:
-        product, factory = self._products.respelt(row["product"]), self._factories.respelt(row["factory"])
         step = next((step for step in STEPS if step == fold(cell_text(row["step"]))), None)
         if step is None:
             raise ValueError(f"the step must be one of {', '.join(STEPS)}, not {cell_text(row['step'])!r}")
-        if not product:
-            raise NeedsOneFix("the product is empty", "no product")
-        if product not in self._products.numbers and not self._is_plan:
-            raise NeedsOneFix("the instance has no such product", f"product {product}")
+        product = self._name(row, "product", self._products)
+        # The checker tells of an unknown factory, together with all else that is wrong.
+        factory = _found(self._factories, row["factory"]) or cell_text(row["factory"])
         operation = Operation(product, factory, step, self._time(row, "start"), self._time(row, "end"))
         if step != "fabrication":
             return operation
@@ -146,12 +142,13 @@ class _RowReader:
         except ValueError as error:
             raise ValueError(f"the {key} {'is empty' if is_blank(row[key]) else error}") from None
 
-    def _position(self, row: Row, key: str, names: _Names) -> int:
-        if not (name := names.respelt(row[key])):
+    def _name(self, row: Row, key: str, names: Names) -> str:
+        if not (text := cell_text(row[key])):
             raise ValueError(f"the {key} is empty")
-        if name not in names.numbers and not self._is_plan:
-            raise NeedsOneFix(f"unknown {key} {name!r}", f"{key} {name}")
-        return names.numbers.setdefault(name, len(names.numbers) + 1)
+        return _found(names, row[key]) or (text if self._is_plan else names.require(text))
+
+    def _position(self, row: Row, key: str, names: _Numbered) -> int:
+        return names.numbers.setdefault(self._name(row, key, names), len(names.numbers) + 1)
 
     def _warn_of_day_numbers(self) -> None:
         """A date cell that loses its format shows a count of days, which is a valid time too."""
@@ -166,8 +163,9 @@ class _RowReader:
             )
 
 
-def _once(first: str, *others: str) -> str:
-    return first + f" (and the same in {len(others):,} more row{'s' * (len(others) > 1)})" * bool(others)
+def _found(names: Names, cell: object) -> str | None:
+    """Pasted text often has no-break spaces, which must not make a name fit several others."""
+    return names.find(text := cell_text(cell)) or names.find(text.replace("\xa0", " "))
 
 
 def _names_a_place(row: Row) -> bool:

@@ -76,10 +76,10 @@ def test_the_plans_own_objective_is_kept_and_its_figures_are_worked_out(tmp_path
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ("2027-01-04 ", "04/01/2027 ", r"row 2, .*ambiguous.*the same in 6 more rows"),
+        ("2027-01-04 ", "04/01/2027 ", r"row 2, .*ambiguous.*likewise rows 3, 4"),
         ("2027-01-04 06:55:00", "06:55", r"row 3, product 'Valve': the start is '06:55', a time with no date"),
         ("2027-01-04 06:55:00", "", r"row 3, product 'Valve': the start is empty"),
-        ("Valve", "Tap", r"row 3, product 'Tap': the instance has no such product \(and the same in 2 more"),
+        ("Valve", "Vlave", r"row 3, .*unknown product 'Vlave'; did you mean 'Valve'\? \(likewise rows 6, 8"),
         ("tardiness", "cost", "the objective must be"),
         (",2,tardiness", ",3,tardiness", "version 3 is newer"),
     ],
@@ -129,6 +129,7 @@ def test_a_planners_edits_are_read(tmp_path, caplog):
     book = openpyxl.load_workbook(path := written(tmp_path / "a.xlsx"))
     sheet = book["schedule"]
     sheet["E6"], sheet["I6"], sheet["J6"] = "pump ", "4 Jan 2027 7:00", at(8, 30)
+    sheet["H1"], sheet["I1"] = "Set-up", "Start time"
     book["orders"]["B2"] = "South"
     del book["summary"]
     book.save(path)

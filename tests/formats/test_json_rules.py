@@ -128,3 +128,11 @@ def test_with_a_clock_a_moment_may_be_a_date():
         parse_instance(text.replace('"2027-01-04"', '"01/04/2027"'), "")
     with pytest.raises(InputError, match='a date needs a valid "clock"'):
         parse_instance(json.dumps(json.loads(text) | {"clock": None}), "")
+
+
+@pytest.mark.parametrize(("file", "name"), [("plant", "plant"), ("paper-example", "paper-example-changed")])
+def test_a_changed_example_takes_its_files_name(tmp_path, file, name):
+    dahfsp.write_instance(dahfsp.example(), path := tmp_path / f"{file}.json")
+    assert dahfsp.read_instance(path).name == "paper-example"
+    path.write_text(path.read_text().replace("[43, 54]", "[43, 55]"))
+    assert dahfsp.read_instance(path).name == name

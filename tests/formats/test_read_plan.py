@@ -20,7 +20,8 @@ def test_what_no_longer_exists_is_left_for_the_repair(tmp_path, suffix, caplog):
     rush = Product("Rush", {"South": Times([[1]], 1, 1)})
     changed = replace(PLANT, factories=[Factory("South", [1])], products=[rush], setups=[])
     assert read_against(changed, tmp_path / f"a.{suffix}") == set(OPERATIONS)
-    assert caplog.messages == []
+    (warning,) = caplog.messages
+    assert "the instance has no factory 'North'" in warning
 
 
 @pytest.mark.parametrize("suffix", SUFFIXES)
