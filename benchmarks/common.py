@@ -24,6 +24,7 @@ def arguments(description: str, *parts: str, seconds: float = 10) -> argparse.Na
     parser.add_argument("--data", type=Path, default=ROOT.parent / "shared", help="the folder with suite/ and public/")
     parser.add_argument("--seconds", type=float, default=seconds, help="the time limit of a run")
     parser.add_argument("--methods", type=lambda text: text.split(","), help="only these, where a part has several")
+    parser.add_argument("--sizes", type=int, default=7, help="how many of the paper's 112 sizes, where a part samples")
     options = parser.parse_args()
     if unknown := set(options.parts) - set(parts):
         parser.error(f"unknown part {unknown.pop()!r}")
