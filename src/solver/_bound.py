@@ -4,11 +4,15 @@ import time
 from functools import partial
 from typing import NamedTuple
 
+import numpy as np
+
 from ..models._entry_points import raise_cpsat_bound, solve_assignment
-from ..models._size import is_only_assignment, machine_operations
+from ..models._size import cpsat_model_size, is_only_assignment, machine_operations
 from ..problem._in_force import with_objective
 from ..problem._instance import Instance, require_instance
+from ..problem._shop import Ints
 from ..problem._times import Time
+from ..problem._timetable import earliest_timetable
 from . import _rule_bounds
 from ._provers import Provers
 from ._run import Run
@@ -19,7 +23,9 @@ from .decompose._method import branch_and_cut, warm_up
 
 # Above this, CP-SAT spends the time on presolve and does not reach the assignment MILP's bound.
 _MOST_OPERATIONS_FOR_CPSAT = 1000
-_ASSIGNMENT_SHARE = 0.1
+# Above these, CP-SAT does not reach the Lagrangian bound under rules.
+_MOST_OPERATIONS_WITH_RULES, _LARGEST_MODEL_WITH_RULES = 400, 50_000
+_ASSIGNMENT_SHARE, _LAGRANGIAN_SHARE = 0.1, 0.4
 
 
 class Bounds(NamedTuple):
@@ -77,7 +83,22 @@ def find_bounds(instance: Instance, time_limit: float | str, workers: int | None
 
 
 def _raise_bounds_with_rules(run: Run) -> None:
-    _rule_bounds.raise_rule_bounds(run, run.seconds_left())
+    """Better schedules are not asked for, but they narrow the models, and one that meets the bound ends the run."""
+    shop, incumbent = run.shop, run.incumbent
+
+    def offer(factory: Ints, starts: Ints) -> None:
+        last_starts = np.maximum.reduceat(starts[:, -1], shop.first_component[:-1])
+        run.offer_timetable(earliest_timetable(shop, factory, starts, last_starts, last_starts))
+
+    first_timetable(run)
+    is_small = (
+        machine_operations(shop) <= _MOST_OPERATIONS_WITH_RULES
+        and cpsat_model_size(shop, incumbent.value) <= _LARGEST_MODEL_WITH_RULES
+    )
+    _rule_bounds.raise_rule_bounds(run, run.seconds_left() * (_LAGRANGIAN_SHARE if is_small else 1), offer)
+    if is_small:
+        with Provers(run, until=lambda: run.is_over() or incumbent.proven) as provers:
+            provers.consult("CP-SAT", raise_cpsat_bound, run.task(workers=run.settings.workers))
 
 
 def _raise_bounds(run: Run) -> None:
