@@ -87,7 +87,7 @@ def write_instance(instance: Instance, path: PathLike) -> None:
     instance : Instance
         The instance to write.
     path : str or os.PathLike
-        A .json file or an .xlsx workbook. A folder, or a name with no extension, gets three CSV files.
+        A .json file or an .xlsx workbook. A folder, or a name with no extension, gets a CSV file for each table.
 
     Raises
     ------

@@ -71,6 +71,8 @@ class NumberReader:
 
 def is_number(cell: object) -> bool:
     if isinstance(cell, str):
+        if cell.isascii() and cell.isdigit():
+            return True
         text = _tidy(cell)
         return bool(_PLAIN.fullmatch(text) or _decimal_mark(text))
     return type(cell) in (int, float)
