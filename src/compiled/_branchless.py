@@ -43,3 +43,9 @@ def smaller(first: int, second: int) -> int:
 @inlined
 def larger(first: int, second: int) -> int:
     return in_order(first, second)[1]
+
+
+@inlined
+def next_index(index: int) -> int:
+    """index + 1, hidden so that LLVM does not unroll the loop, which for a few rounds costs more than it saves."""
+    return larger(index + 1, 0)

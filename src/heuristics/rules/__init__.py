@@ -1,0 +1,1 @@
+"""The search for shops with rules, whose machines must be told apart."""
