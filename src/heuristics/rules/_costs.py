@@ -1,0 +1,69 @@
+"""What the searches under rules minimise, and how often they draw each move."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...problem._shop import Shop
+from ._tables import RuleTables
+
+_MOVE_SHARE_OF_TEMPERATURE, _DEAR = 0.5, 100.0
+
+
+class Costs(NamedTuple):
+    """Prices per unit of time, and per product that leaves its old factory."""
+
+    weighted_sum: float = 0.0
+    end: float = 0.0  # of each factory
+    target: float = 0.0  # An earlier end counts as this.
+    move: float = 0.0
+
+
+class MoveShares(NamedTuple):
+    """Of the moves in the component orders. Each is a share of those moves to which it can apply."""
+
+    factory: float
+    exchange: float
+    gather: float
+    due_date: float
+    family: float
+    product_block: float
+    long_block: float
+    swap: float
+    far: float
+
+
+def objective_costs(shop: Shop, temperature: float) -> Costs:
+    """A product of mean weight costs 1 for each unit of time. Leaving the old factory costs a little."""
+    assert shop.rules
+    if shop.objective == "makespan":
+        return Costs(end=1.0, move=_MOVE_SHARE_OF_TEMPERATURE * temperature)
+    weights = shop.rules.weight[shop.rules.weight > 0]
+    return Costs(1 / float(weights.mean()) if weights.size else 1.0, move=_MOVE_SHARE_OF_TEMPERATURE * temperature)
+
+
+def tie_costs(shop: Shop, tables: RuleTables, makespan: int) -> Costs:
+    """The value is too dear to give up, so the search lowers the moves, and then under tardiness the makespan."""
+    dear = _DEAR * tables.mean_time
+    if shop.objective == "makespan":
+        return Costs(end=dear, target=makespan / tables.unit, move=tables.mean_time)
+    if shop.objective == "completion":
+        return Costs(weighted_sum=dear, move=tables.mean_time)
+    return Costs(weighted_sum=_DEAR * dear, end=1.0, move=dear)
+
+
+def move_shares(shop: Shop, factory_share: float) -> MoveShares:
+    assert shop.rules
+    setups, has_assemblies = shop.rules.setups, shop.component_count > shop.product_count
+    has_shared_families = setups is not None and len(np.unique(setups.component_family)) < shop.component_count
+    return MoveShares(
+        factory=factory_share * bool((shop.eligible.sum(axis=0) > 1).any()),
+        exchange=0.5,
+        gather=0.05 * has_assemblies,
+        due_date=0.03 * (shop.objective == "tardiness"),
+        family=0.05 * has_shared_families,
+        product_block=0.3,
+        long_block=0.2,
+        swap=0.3,
+        far=0.3,
+    )
