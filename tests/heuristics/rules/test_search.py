@@ -1,0 +1,53 @@
+"""The kernels' own figures are compared with the checker's, after many moves that each changed them a little."""
+
+from unittest import mock
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import dahfsp
+from dahfsp.compiled._random import new_rng
+from dahfsp.heuristics.rules import _setup_tables, _state
+from dahfsp.heuristics.rules._annealer import RuleAnnealer
+from dahfsp.heuristics.rules._costs import move_shares, objective_costs
+from dahfsp.heuristics.rules._starts import dispatched_solutions
+from dahfsp.heuristics.rules._tables import rule_tables
+from dahfsp.problem._conversion import to_schedule
+from dahfsp.problem._shop import build_shop
+from tests.support import instances_with_rules
+
+
+def annealed(instance, evaluations=400, temperature=20.0):
+    shop = build_shop(instance, tells_machines_apart=True)
+    tables = rule_tables(shop, shop.horizon())
+    annealer = RuleAnnealer(shop, tables, move_shares(shop, 0.2), new_rng(1))
+    annealer.load(next(dispatched_solutions(shop, tables.entry_order)), objective_costs(shop, 1.0))
+    first = annealer.best
+    annealer.advance(evaluations, 10**9, temperature)
+    assert annealer.evaluations == evaluations and annealer.best <= first
+    return shop, tables, annealer
+
+
+def checked(instance, shop, timetable):
+    assert dahfsp.check(instance, to_schedule(instance, shop, timetable)).ok
+    return timetable.value, timetable.makespan
+
+
+@settings(max_examples=80)
+@given(instances_with_rules(), st.booleans(), st.booleans())
+def test_the_annealer_knows_the_value_of_its_best(instance, has_matrix, has_every_snapshot):
+    with (
+        mock.patch.object(_setup_tables, "_MOST_MATRIX_CELLS", 10**6 * has_matrix),
+        mock.patch.object(_state, "_MOST_SNAPSHOT_CELLS", 10**6 if has_every_snapshot else 100),
+    ):
+        shop, _, annealer = annealed(instance)
+    assert checked(instance, shop, annealer.timetable()) == annealer.best[::2]
+
+
+@pytest.mark.parametrize("objective", ["makespan", "tardiness", "completion"])
+def test_the_annealer_improves_a_generated_shop(objective):
+    instance = dahfsp.generate(20, 3, 3, rules="all", objective=objective)
+    shop, _, annealer = annealed(instance, 20_000, 3.0)
+    assert checked(instance, shop, annealer.timetable()) == annealer.best[::2]
+    assert annealer.best[0] < 0.95 * annealed(instance, 0)[2].best[0]
