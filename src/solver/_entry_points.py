@@ -5,9 +5,30 @@ from ._run import Run
 
 
 def run_auto(run: Run) -> None:
-    from .auto._portfolio import auto
+    if unused := run.settings.parameters.unused(has_rules=run.shop.rules is not None):
+        kind = "the paper's problem" if run.shop.rules else "instances with rules"
+        run.notes.append(f"These parameters had no effect, because they are for {kind}: {', '.join(unused)}.")
+    if run.shop.rules:
+        from .auto._rule_portfolio import auto_with_rules
 
-    auto(run)
+        auto_with_rules(run)
+    else:
+        from .auto._portfolio import auto
+
+        auto(run)
+
+
+def warm_up_rule_search() -> None:
+    from .auto._rule_cycles import warm_up
+
+    warm_up()
+
+
+def warm_up_rule_search_and_bounds() -> None:
+    from ._rule_bounds import warm_up
+
+    warm_up_rule_search()
+    warm_up()
 
 
 def warm_up_annealing() -> None:

@@ -21,13 +21,15 @@ class PaperMilpParameters(Parameters):
 
 
 def find_warm_start(run: Run) -> None:
-    if run.shop.rules:
-        first_timetable(run)
-        return
-    from .auto._cycles import Searcher
-
     seconds = min(_WARM_START_SHARE * run.seconds_left(), _MOST_WARM_START_SECONDS)
-    Searcher(run, Pool(run, first_timetable(run)), number=0).search(seconds, _WARM_START_CYCLES)
+    if run.shop.rules:
+        from .auto._rule_cycles import search_briefly
+
+        search_briefly(run, seconds, _WARM_START_CYCLES)
+    else:
+        from .auto._cycles import Searcher
+
+        Searcher(run, Pool(run, first_timetable(run)), number=0).search(seconds, _WARM_START_CYCLES)
 
 
 def milp_paper(run: Run) -> None:

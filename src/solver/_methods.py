@@ -32,6 +32,8 @@ from ._entry_points import (
     warm_up_annealing,
     warm_up_decomposition,
     warm_up_enumeration,
+    warm_up_rule_search,
+    warm_up_rule_search_and_bounds,
 )
 from ._exact import PaperMilpParameters, cpsat, milp, milp_paper
 from ._run import Run
@@ -49,6 +51,11 @@ class MethodRow:
     uses_paper_encoding: bool = False
     is_adaptation: bool = False
     takes: frozenset[str] = frozenset()  # the rules beyond the paper's problem
+    rule_warm_up: Callable[[], None] = warm_up_rule_search
+
+    def warm_up_for(self, shop: Shop) -> Callable[[], None] | None:
+        """The paper's problem and the rules have kernels of their own, and neither compiles the other's."""
+        return self.rule_warm_up if shop.rules else self.warm_up
 
 
 def _paper_search(
@@ -67,7 +74,13 @@ def _paper_search(
 
 METHODS = {
     "auto": MethodRow(
-        run_auto, warm_up_decomposition, parameters=AutoParameters, counts_evaluations=True, uses_all_cores=True
+        run_auto,
+        warm_up_decomposition,
+        parameters=AutoParameters,
+        counts_evaluations=True,
+        uses_all_cores=True,
+        takes=ALL_RULES,
+        rule_warm_up=warm_up_rule_search_and_bounds,
     ),
     "csfla": _paper_search(load_csfla, CsflaParameters),
     "milp": MethodRow(milp, warm_up_annealing, partial(require_milp_fits, method="milp")),

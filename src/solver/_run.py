@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from ..models._task import Task
-from ..models.bounds._combinatorial import quick_bounds
+from ..models.bounds._combinatorial import makespan_bound, quick_bounds
 from ..problem._instance import Instance
 from ..problem._result import TracePoint
 from ..problem._shop import build_shop
@@ -27,6 +27,7 @@ class Settings:
     seed: int = 0
     workers: int = 1
     parameters: Any = None
+    stall: float | None = None
 
 
 class Run:
@@ -36,6 +37,8 @@ class Run:
         self.incumbent = Incumbent(instance, self.shop)
         for name, ticks in quick_bounds(self.shop).items():
             self.incumbent.raise_bound(name, ticks)
+        if self.shop.objective == "tardiness":
+            self.incumbent.least_makespan = makespan_bound(self.shop)
         self.trace: list[TracePoint] = []
         self.notes: list[str] = []
         self.failures: list[str] = []

@@ -101,8 +101,8 @@ def solve(
         row.require_fit(run.shop)
     if start is not None:
         _adopt_start(run, instance, start)
-    if row.warm_up:
-        run.started += compile_off_the_clock(row.warm_up)
+    if warm_up := row.warm_up_for(run.shop):
+        run.started += compile_off_the_clock(warm_up)
 
     def guarded(run: Run) -> None:
         try:

@@ -27,7 +27,7 @@ _LONGEST_SLICE, _FEWEST_SLICES = 50_000, 50
 _REPORTING_SHARE = 0.03
 
 
-class Searcher(Worker):
+class Searcher(Worker[Pool]):
     def __init__(self, run: Run, pool: Pool, number: int, budget: int | None = None) -> None:
         super().__init__(run, pool, number, budget)
         self._cycles, self._evaluations_a_second = 0, math.inf
@@ -63,12 +63,12 @@ class Searcher(Worker):
             self._best_decoding = decoding
         elif not is_last and shop.factory_count > 1 and shop.component_count <= parameters.sampling_max_components:
             self._sample(decoding, parameters.sampling_share * evaluations)
-        if is_last:
+        if is_last and (self.run.settings.stall is None or self.seconds_left() < seconds):
             polish(self, self.pool.best, round_evaluations, round_seconds, min(self.budget, _MOST_FINAL_POLISH_ROUNDS))
 
     def _cycle_size(self) -> tuple[float, float, bool]:
         """Its evaluations, its seconds, and whether it is the last. The first is short, to give an early result."""
-        parameters, components, seconds = self.parameters, self.run.shop.component_count, self.seconds_left()
+        parameters, components, seconds = self.parameters, self.run.shop.component_count, self.cycle_seconds()
         if self._cycles == 0 and self.pool.final_temperature is not None:
             return math.inf, seconds, True
         if self._cycles == 0:

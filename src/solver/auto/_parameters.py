@@ -1,17 +1,20 @@
 """The parameters of `auto`'s search (docs/auto.md). Their names are public."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 
 from ...heuristics._parameters import ranged
 from ...heuristics.annealing._parameters import MoveParameters
 from ...problem._errors import InputError
+from ._rule_parameters import RuleParameters
 
 _TEMPERATURES = 1e-6, 100
 
 
 @dataclass(frozen=True, kw_only=True)
-class AutoParameters(MoveParameters):
-    """The time shares, cycles, polishing and sampling of `auto`. It also takes all parameters of `MoveParameters`.
+class AutoParameters(RuleParameters, MoveParameters):
+    """The time shares, cycles, polishing and sampling of `auto`.
+
+    It also takes all parameters of `MoveParameters` and `RuleParameters`.
 
     A temperature is a multiple of the standard deviation of the times, so that no unit of time is special.
 
@@ -120,6 +123,12 @@ class AutoParameters(MoveParameters):
         super().__post_init__()
         _require_cooling("", self.start_temperature, self.end_temperature)
         _require_cooling("polish_", self.polish_start_temperature, self.polish_end_temperature)
+
+    def unused(self, has_rules: bool) -> list[str]:
+        """Those that were changed from their defaults, but belong to the other search."""
+        of_rules = {own.name for own in fields(RuleParameters)}
+        changed = [own.name for own in fields(self) if getattr(self, own.name) != own.default]
+        return [name for name in changed if (name in of_rules) != has_rules]
 
 
 def _require_cooling(prefix: str, start: float, end: float) -> None:

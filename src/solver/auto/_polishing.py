@@ -4,12 +4,13 @@ from ...heuristics.annealing._annealer import time_spread
 from ...heuristics.annealing._polish import Polisher
 from ...problem._parts import Part, split
 from ...problem._timetable import Timetable
+from ._pool import Pool
 from ._worker import SLICE_OPERATIONS, Worker
 
 _LARGEST_TO_POLISH, _FEWEST_SLICES = 20_000, 8
 
 
-def polish(worker: Worker, timetable: Timetable, evaluations: float, seconds: float, patience: int) -> int:
+def polish(worker: Worker[Pool], timetable: Timetable, evaluations: float, seconds: float, patience: int) -> int:
     """Run rounds of this size until `patience` of them in a row fail. Returns the makespan."""
     shop, failures = worker.run.shop, 0
     parts, spread = worker.pool.offer(split(shop, timetable)), time_spread(shop, timetable.factory)
@@ -24,7 +25,7 @@ def polish(worker: Worker, timetable: Timetable, evaluations: float, seconds: fl
             parts = worker.pool.offer([polished if part is last else part for part in parts])
 
 
-def _polish_round(worker: Worker, part: Part, spread: float, evaluations: float, seconds: float) -> Polisher:
+def _polish_round(worker: Worker[Pool], part: Part, spread: float, evaluations: float, seconds: float) -> Polisher:
     polisher = Polisher(worker.run.shop.part(part.factory, part.products), part.timetable, worker.rng, worker.budget)
     components, operations = len(part.timetable.start), part.timetable.start.size
     sweeps = max(1, int(min(SLICE_OPERATIONS / components, evaluations) / (_FEWEST_SLICES * operations)))

@@ -3,16 +3,16 @@
 import math
 import random
 from collections.abc import Iterator
-from typing import Protocol
+from typing import Generic, Protocol, TypeVar
 
 from ...compiled._never import NEVER
 from ...compiled._random import new_rng
 from .._run import Run
 from ._parameters import AutoParameters
-from ._pool import Pool
 
 # A slice of this many decoded operations takes a few milliseconds.
 SLICE_OPERATIONS = 5_000_000
+_STALL_SHARE = 0.5
 
 
 class _Counter(Protocol):
@@ -20,10 +20,17 @@ class _Counter(Protocol):
     def evaluations(self) -> int: ...
 
 
-class Worker:
+class _Pool(Protocol):
+    def is_proven(self) -> bool: ...
+
+
+AnyPool = TypeVar("AnyPool", bound=_Pool)
+
+
+class Worker(Generic[AnyPool]):
     """Under an evaluation budget alone, nothing that it does depends on the clock or on other workers."""
 
-    def __init__(self, run: Run, pool: Pool, number: int, budget: int | None) -> None:
+    def __init__(self, run: Run, pool: AnyPool, number: int, budget: int | None) -> None:
         self.run, self.pool = run, pool
         # An exact method has other parameters, and searches for its warm start with the defaults.
         given = run.settings.parameters
@@ -35,12 +42,16 @@ class Worker:
     def seconds_left(self) -> float:
         return self.deadline - self.run.elapsed()
 
+    def cycle_seconds(self) -> float:
+        """A cycle improves the schedule mostly near its end, so it must be well shorter than a stall."""
+        return min(self.seconds_left(), _STALL_SHARE * (self.run.settings.stall or math.inf))
+
     def must_stop(self) -> bool:
         return self.run.is_over() or self.pool.is_proven() or self.seconds_left() <= 0 or self.budget <= 0
 
     def slices(self, counter: _Counter, evaluations: float, seconds: float = math.inf) -> Iterator[float]:
         """The share of a phase that has gone, before each of its slices. It also counts the evaluations."""
-        began, done = self.run.elapsed(), 0.0
+        began, first, done = self.run.elapsed(), counter.evaluations, 0.0
         while done < 1:
             before = counter.evaluations
             yield done
@@ -48,4 +59,5 @@ class Worker:
             self.run.count_evaluations(counter.evaluations - before)
             if self.must_stop() or counter.evaluations == before:
                 return
-            done = max(counter.evaluations / max(evaluations, 1), (self.run.elapsed() - began) / max(seconds, 1e-9))
+            done = (counter.evaluations - first) / max(evaluations, 1)
+            done = max(done, (self.run.elapsed() - began) / max(seconds, 1e-9))

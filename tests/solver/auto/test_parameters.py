@@ -5,7 +5,6 @@ from functools import cache
 import pytest
 
 import dahfsp
-from dahfsp.heuristics.annealing._parameters import MoveParameters
 from dahfsp.solver._run import Run, Settings
 from dahfsp.solver.auto._cycles import Searcher
 from dahfsp.solver.auto._parameters import AutoParameters
@@ -13,6 +12,7 @@ from dahfsp.solver.auto._pool import Pool, first_timetable
 from tests.support import ROOT, run_command
 
 RANGES = {own.name: own.metadata["range"] for own in fields(AutoParameters)}
+OF_THE_PAPERS_PROBLEM = [name for name in RANGES if not name.startswith("rule_")]
 DEFAULTS = asdict(AutoParameters())
 INSTANCE, BUDGET = dahfsp.generate(16, 2, 2), 150_000
 # These divide a time limit, so a search under a budget does not heed them.
@@ -41,13 +41,13 @@ def searched(*changes):
     return run.evaluations, int(searcher.rng[0])
 
 
-@pytest.mark.parametrize("name", [name for name in RANGES if name not in TIME_SHARES])
+@pytest.mark.parametrize("name", [name for name in OF_THE_PAPERS_PROBLEM if name not in TIME_SHARES])
 def test_each_parameter_changes_the_search(name):
     usual = SHORT_CYCLES.get(name, DEFAULTS[name])
     assert searched((name, OTHER_VALUES.get(name, type(usual)(1.5 * usual)))) != searched()
 
 
-@pytest.mark.parametrize("name", RANGES)
+@pytest.mark.parametrize("name", OF_THE_PAPERS_PROBLEM)
 def test_the_ends_of_each_range_keep_the_budget(name):
     for value in RANGES[name]:
         partner = re.sub(
@@ -90,6 +90,6 @@ def test_bad_parameters_are_refused(parameters, message):
 
 def test_the_manual_and_the_docstrings_give_every_default():
     rows = re.findall(r"^\| `(\w+)` \| ([\d,.]+) \|", (ROOT / "docs" / "auto.md").read_text(encoding="utf-8"), re.M)
-    entries = re.findall(r"(\w+) : \w+, default ([\d.]+)", MoveParameters.__doc__ + AutoParameters.__doc__)
+    entries = re.findall(r"(\w+) : \w+, default ([\d.]+)", "".join(own.__doc__ for own in AutoParameters.__mro__[:3]))
     for listed in (rows, entries):
         assert {name: float(default.replace(",", "")) for name, default in listed} == DEFAULTS

@@ -1,0 +1,55 @@
+"""`auto` on a shop with rules: worker 0 also runs the Lagrangian bound, and CP-SAT if the shop is small."""
+
+from functools import partial
+
+from ...models._entry_points import solve_cpsat
+from ...models._size import cpsat_model_size
+from .._multi_start import budget_shares
+from .._provers import Provers
+from .._rule_bounds import raise_rule_bounds
+from .._run import Run
+from ._rule_cycles import RuleSearcher, new_rule_pool
+from ._rule_pool import RulePool
+
+# Up to this many products with work left, and this size of its model, CP-SAT often proves the optimum in seconds.
+_FEW_PRODUCTS, _SMALL_MODEL = 12, 3000
+# With one worker the bounds' core must search too, so their shares shrink.
+_LONE_WORKER_FACTOR = 0.5
+# Starting a solver's process takes a good part of this, so a shorter turn would be wasted.
+_SHORTEST_TURN_SECONDS = 0.6
+# Before CP-SAT's turn, the search and the Lagrangian bound may each take this share of the time.
+_SHARE_BEFORE_CPSAT = 0.05
+
+
+def auto_with_rules(run: Run) -> None:
+    pool = new_rule_pool(run)
+    if run.is_settled():
+        return
+    if run.settings.max_evaluations is None:
+        run.in_parallel([partial(_work, run, pool, worker) for worker in range(run.settings.workers)])
+        return
+    # Under an evaluation budget nothing may depend on the clock, so the searches are independent.
+    pools = [RulePool(run, pool.tables, pool.best, rank, isolated=True) for rank in range(run.settings.workers)]
+    budgets = enumerate(budget_shares(run))
+    run.in_parallel([RuleSearcher(run, pools[worker], worker, budget).search for worker, budget in budgets])
+
+
+def _work(run: Run, pool: RulePool, worker: int) -> None:
+    searcher, parameters = RuleSearcher(run, pool, worker), run.settings.parameters
+    if worker == 0:
+        seconds = run.seconds_left() * (_LONE_WORKER_FACTOR if run.settings.workers == 1 else 1)
+        searcher.search(cycles=1)
+        has_cpsat_turn = parameters.rule_cpsat_share * seconds >= _SHORTEST_TURN_SECONDS and _is_small(run)
+        if share := min(parameters.rule_bound_share, _SHARE_BEFORE_CPSAT if has_cpsat_turn else 1):
+            raise_rule_bounds(run, share * seconds, pool.suggest)
+        if has_cpsat_turn:
+            searcher.search(_SHARE_BEFORE_CPSAT * seconds, cycles=2)
+            with Provers(run) as provers:
+                task = run.task(parameters.rule_cpsat_share * seconds, max(1, run.settings.workers // 2))
+                provers.consult("CP-SAT", solve_cpsat, task, on_timetable=pool.offer)
+    searcher.search()
+
+
+def _is_small(run: Run) -> bool:
+    products = run.shop.work().any(axis=0).sum()
+    return products <= _FEW_PRODUCTS and cpsat_model_size(run.shop, run.incumbent.value) <= _SMALL_MODEL
