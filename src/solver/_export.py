@@ -15,9 +15,11 @@ from ..models.milp._formulation import Formulation
 from ..models.milp._model_data import ModelData
 from ..problem._conversion import to_schedule
 from ..problem._errors import InputError
+from ..problem._in_force import binding_rules, require_rules
 from ..problem._instance import Instance, require_instance
 from ..problem._schedule import Schedule
 from ..problem._shop import build_shop
+from ._methods import method_row
 
 # CBC reads names of up to 100 characters. The longest row's name has three labels, and under 50 other characters.
 _LONGEST_LABEL = 16
@@ -31,7 +33,8 @@ def pyomo_model(instance: Instance, method: str = "milp") -> Any:
     instance : Instance
         The problem.
     method : {"milp", "milp-paper"}, default "milp"
-        "milp" is the tight model, and "milp-paper" is the paper's model with its four repairs.
+        "milp" is the tight model, which takes every objective and every rule but breaks. "milp-paper" is the paper's
+        model with its four repairs, which takes only quantities.
 
     Returns
     -------
@@ -41,7 +44,8 @@ def pyomo_model(instance: Instance, method: str = "milp") -> Any:
     Raises
     ------
     InputError
-        If `instance` is not an `Instance`, or `method` is neither of the two models.
+        If `instance` is not an `Instance`, `method` is neither of the two models, or the model cannot take one of the
+        instance's rules.
     TooLargeError
         If the model would have more than about two million constraints.
     """
@@ -51,8 +55,8 @@ def pyomo_model(instance: Instance, method: str = "milp") -> Any:
 def schedule_from_model(instance: Instance, model: Any) -> Schedule:
     """Read the schedule from a solved Pyomo model.
 
-    Only the factories and the orders are taken from the model. Every operation then starts as early as it can, so any
-    waiting that a rule of your own forces is not kept.
+    Only the factories, the orders and, with set-ups, the machines are taken from the model. Every operation then starts
+    as early as it can, so any waiting that a rule of your own forces is not kept.
 
     Parameters
     ----------
@@ -69,10 +73,10 @@ def schedule_from_model(instance: Instance, model: Any) -> Schedule:
     Raises
     ------
     InputError
-        If the model holds no solution.
+        If the model holds no solution, or cannot take one of the instance's rules.
     """
-    shop = build_shop(instance)
-    formulation = _formulation("milp-paper" if hasattr(model, "Cmax") else "milp")
+    require_instance(instance)
+    formulation, shop = _formulation(instance, "milp-paper" if hasattr(model, "Cmax") else "milp"), build_shop(instance)
     if model.objective(exception=False) is None:
         raise InputError("the model holds no solution; solve it first")
     return to_schedule(instance, shop, formulation.read_timetable(model, ModelData(shop, shop.time, *_names(instance))))
@@ -90,12 +94,14 @@ def export_model(instance: Instance, path: PathLike, method: str = "milp") -> No
     path : str or os.PathLike
         The file to write. Its suffix, ".lp" or ".mps", chooses the format.
     method : {"milp", "milp-paper"}, default "milp"
-        "milp" is the tight model, and "milp-paper" is the paper's model with its four repairs.
+        "milp" is the tight model, which takes every objective and every rule but breaks. "milp-paper" is the paper's
+        model with its four repairs, which takes only quantities.
 
     Raises
     ------
     InputError
-        If an argument is invalid, the suffix is another one, or the file cannot be written.
+        If an argument is invalid, the model cannot take one of the instance's rules, the suffix is another one, or the
+        file cannot be written.
     TooLargeError
         If the model would have more than about two million constraints.
     """
@@ -121,9 +127,12 @@ def _names(instance: Instance) -> tuple[list[str], list[str]]:
     return [product.name for product in instance.products], [factory.name for factory in instance.factories]
 
 
-def _formulation(method: str) -> Formulation:
+def _formulation(instance: Instance, method: str) -> Formulation:
     if method not in ("milp", "milp-paper"):
         raise InputError(f"the models are milp and milp-paper, not {method!r}")
+    suits_tight = method_row("milp").takes.issuperset(binding_rules(instance))
+    instead = "the model milp" if suits_tight else "solve with the method auto or cpsat"
+    require_rules(instance, f"the model {method}", method_row(method).takes, instead)
     from ..models.milp import _paper, _tight
 
     if method == "milp":
@@ -132,7 +141,7 @@ def _formulation(method: str) -> Formulation:
 
 
 def _build(instance: Instance, method: str, products: list[str], factories: list[str]) -> Any:
-    shop, formulation = build_shop(instance), _formulation(method)
+    formulation, shop = _formulation(instance, method), build_shop(instance)
     require_milp_fits(shop, method, MAX_ROWS_TO_BUILD)
     return formulation.build(ModelData(shop, shop.time, products, factories))
 

@@ -15,7 +15,7 @@ from ..heuristics.paper._parameters import (
 )
 from ..models._size import require_cpsat_fits, require_enumerable, require_milp_fits
 from ..problem._errors import InputError
-from ..problem._in_force import ALL_RULES, binding_rules, require_rules
+from ..problem._in_force import ALL_RULES, BREAKS, binding_rules, require_rules
 from ..problem._instance import Instance
 from ..problem._shop import Shop
 from . import _multi_start
@@ -83,7 +83,7 @@ METHODS = {
         rule_warm_up=warm_up_rule_search_and_bounds,
     ),
     "csfla": _paper_search(load_csfla, CsflaParameters),
-    "milp": MethodRow(milp, warm_up_annealing, partial(require_milp_fits, method="milp")),
+    "milp": MethodRow(milp, warm_up_annealing, partial(require_milp_fits, method="milp"), takes=ALL_RULES - {BREAKS}),
     "milp-paper": MethodRow(
         milp_paper, warm_up_annealing, partial(require_milp_fits, method="milp-paper"), PaperMilpParameters
     ),

@@ -9,9 +9,10 @@ import pytest
 from pyomo.contrib.solver.solvers.highs import Highs
 
 import dahfsp
-from dahfsp import Factory, Instance, Product, Times
+from benchmarks.brute_force import optimum
+from dahfsp import Break, Factory, Instance, Product, Setup, Times
 from dahfsp.solver._export import _labels
-from tests.support import toy
+from tests.support import rule_toy, toy
 
 NAMES = ["a b", "a_b", "1: <= 5\nend", "泵"]
 
@@ -77,3 +78,50 @@ def test_a_user_can_add_a_constraint():
     assert dahfsp.check(instance, schedule).ok
     assert set(free) <= set(schedule.factory_products()["F1"])
     assert schedule.makespan == pytest.approx(pyo.value(model.makespan))
+
+
+def with_rules(objective):
+    """In decimals, with a product that is overdue at 0 and a set-up that a third product can shorten."""
+    rules = [{"release": 2.5, "due": 12}, {"due": -1.5, "weight": 3, "quantity": 2}, {"weight": 2}]
+    times = [Times([[4]], 0, 3), Times([[2.5]], 1, 1), Times([[1], [2]], 0, 2)]
+    products = [Product(name, {"F": t}, **own) for name, t, own in zip("ABC", times, rules, strict=True)]
+    setups = [Setup(1, None, "*", 1.5), Setup(1, "*", "*", 2), Setup("assembly", "B", "A", 9)]
+    return Instance([Factory("F", [2])], products, setups=setups, objective=objective)
+
+
+@pytest.mark.parametrize("objective", ["makespan", "tardiness", "completion"])
+def test_the_pyomo_model_takes_the_rules(objective):
+    instance = with_rules(objective)
+    Highs().solve(model := dahfsp.pyomo_model(instance), threads=1)
+    schedule = dahfsp.schedule_from_model(instance, model)
+    assert dahfsp.check(instance, schedule).ok
+    assert schedule.value == optimum(instance) / 1000 == pytest.approx(pyo.value(model.objective))
+
+
+@pytest.mark.parametrize("suffix", ["lp", "mps"])
+def test_an_export_keeps_the_rules(tmp_path, suffix):
+    dahfsp.export_model(instance := with_rules("tardiness"), path := tmp_path / f"model.{suffix}")
+    highs = highspy.Highs()
+    highs.setOptionValue("output_flag", False)
+    highs.setOptionValue("threads", 1)
+    highs.readModel(str(path))
+    highs.run()
+    assert highs.getInfo().objective_function_value == pytest.approx(optimum(instance) / 1000)
+
+
+@pytest.mark.parametrize(
+    ("instance", "method", "message"),
+    [
+        (replace(dahfsp.example(), breaks=[Break(5, 9)]), "milp", "cannot take breaks.*cpsat"),
+        (replace(dahfsp.example(), breaks=[Break(5, 9)]), "milp-paper", "cannot take breaks.*cpsat"),
+        (rule_toy("release-tardiness-102"), "milp-paper", "release dates or the objective tardiness.*the model milp"),
+    ],
+)
+def test_a_rule_that_a_model_cannot_take_is_refused_by_name(tmp_path, instance, method, message):
+    with pytest.raises(dahfsp.InputError, match=message):
+        dahfsp.pyomo_model(instance, method)
+    with pytest.raises(dahfsp.InputError, match=message):
+        dahfsp.export_model(instance, tmp_path / "model.lp", method)
+    with pytest.raises(dahfsp.InputError, match=message):
+        dahfsp.schedule_from_model(instance, dahfsp.pyomo_model(dahfsp.example(), method))
+    assert not list(tmp_path.iterdir())

@@ -44,13 +44,19 @@ class ModelData:
         start: Callable[[str, int, int, str], float],
         transport_start: Callable[[str, str], float],
         assembly_start: Callable[[str, str], float],
+        machine: Callable[[str, int, int, str], int] | None = None,
     ) -> Timetable:
-        """Exact times from a solver's values, of which only the chosen factories and the orders are trusted."""
+        """Exact times from a solver's values, of which only the factories, machines and orders are trusted."""
         chosen = {i: max((share(i, f), f) for f in self.eligible[i])[1] for i in self.products}
+        machines = None
+        if machine and self.shop.rules and self.shop.rules.setups:  # Otherwise any free machine will do.
+            rows = [[machine(i, j, s, f) for s in self.stages] for i, f in chosen.items() for j in self.components[i]]
+            machines = np.array(rows, dtype=np.int64) - 1
         return earliest_timetable(
             self.shop,
             np.array([self.factory_index[f] for f in chosen.values()], dtype=np.int64),
             np.array([[start(i, j, s, f) for s in self.stages] for i, f in chosen.items() for j in self.components[i]]),
             np.array([transport_start(i, f) for i, f in chosen.items()]),
             np.array([assembly_start(i, f) for i, f in chosen.items()]),
+            machines,
         )

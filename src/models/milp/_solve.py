@@ -6,8 +6,9 @@ from typing import Any
 
 from ...problem._shop import Floats
 from .._task import Bound, Report, Task
-from .._trusted_range import HIGHS_RANGE, solve_in_range
-from . import _paper, _tight
+from .._ties import Stage, solve_in_stages
+from .._trusted_range import HIGHS_RANGE, largest_number, solve_in_range
+from . import _paper, _tight, _tight_rules
 from ._formulation import Formulation
 from ._highs import minimise, model_unit
 from ._model_data import ModelData
@@ -40,9 +41,19 @@ def solve_paper_at_any_size(task: Task, report: Report) -> None:
 
 
 def solve_tight_at_any_size(task: Task, report: Report) -> None:
-    unit = model_unit(task.upper_bound)
+    if task.shop.rules:
+        solve_in_stages(_solve_tight_stage, task, report)
+    else:
+        _solve_tight_stage(task, Stage(), report)
+
+
+def _solve_tight_stage(task: Task, stage: Stage, report: Report) -> None:
+    unit = model_unit(largest_number(task.shop, task.upper_bound))
     data = ModelData(task.shop, lambda ticks: ticks * unit)
-    _solve(_tight, _tight.build(data, task.upper_bound), data, unit, task, report)
+    model = _tight.build(data, task.upper_bound)
+    if stage.minimises != "value":
+        _tight_rules.minimise_tie_break(model, data, stage)
+    _solve(_tight, model, data, unit, task, report)
 
 
 def _solve(formulation: Formulation, model: Any, data: ModelData, unit: float, task: Task, report: Report) -> None:
