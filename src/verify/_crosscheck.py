@@ -4,10 +4,10 @@
 """
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import lru_cache
-from itertools import combinations, islice, permutations
+from itertools import combinations, islice, product
 from typing import NamedTuple
 
 from ..models._size import MAX_ROWS_TO_SOLVE, disjunction_rows
@@ -21,6 +21,8 @@ from ._decoder_check import Counterexample, DecoderFunction, Judge, decode_and_c
 _ENCODINGS_FOR_CHECKER, _ENCODINGS_FOR_MODEL = 200, 40
 _FEWEST_ENCODINGS = 5
 _ROWS_BUILT_A_SECOND = 15_000
+FEASIBILITY = "Decoded schedules pass the checker"
+AGAINST_MODEL = "Decoded schedules are optimal in milp-paper with their binaries fixed"
 
 
 class Range(NamedTuple):
@@ -51,12 +53,12 @@ def check_feasibility(instance: Instance, decoder: DecoderFunction, seed: int, s
         outcome = decode_and_check(decoder, case)
         return None if isinstance(outcome, Schedule) else outcome
 
-    return _try_encodings("Decoded schedules pass the checker", instance, judge, _ENCODINGS_FOR_CHECKER, seed, seconds)
+    return _try_encodings(FEASIBILITY, instance, judge, _ENCODINGS_FOR_CHECKER, seed, seconds)
 
 
 def check_against_model(instance: Instance, decoder: DecoderFunction, seed: int, seconds: float) -> Trial:
     """Check 2."""
-    name = "Decoded schedules are optimal in milp-paper with their binaries fixed"
+    name = AGAINST_MODEL
     rows = disjunction_rows(build_shop(instance), "milp-paper")
     if rows > min(MAX_ROWS_TO_SOLVE, _ROWS_BUILT_A_SECOND * max(seconds, 1)):
         return Trial(Verdict(name, "undecided", f"the model has {rows:,} constraints, too many for the time given"))
@@ -88,21 +90,34 @@ def _timer(seconds: float) -> Callable[[], bool]:
     return lambda: time.monotonic() > deadline
 
 
-def check_agreement(highs: Range, cpsat: Range, decomposition: Range, faults: list[str]) -> Verdict:
-    """Check 3. One prover's bound above another's schedule is a failure even when neither has finished."""
-    name = "HiGHS and CP-SAT agree on the optimum"
-    detail = "; ".join([f"HiGHS {highs}, CP-SAT {cpsat}, decompose {decomposition}", *faults])
-    if faults or any(_exceeds(*pair) for pair in permutations((highs, cpsat, decomposition), 2)):
+def check_agreement(
+    ranges: Mapping[str, Range], faults: list[str], left_out: Mapping[str, str] | None = None
+) -> Verdict:
+    """Check 3. One prover's bound above another's schedule is a failure even when neither has finished.
+
+    `left_out` says for each prover that has no range what it cannot take.
+    """
+    name, found = "HiGHS and CP-SAT agree on the optimum", ", ".join(f"{who} {own}" for who, own in ranges.items())
+    detail = "; ".join([found, *(f"{who} cannot take {rules}" for who, rules in (left_out or {}).items()), *faults])
+    if faults or any(_exceeds(*pair) for pair in product(ranges.values(), repeat=2)):
         return Verdict(name, "failed", detail)
-    return Verdict(name, "undecided" if None in (highs.value, cpsat.value) else "passed", detail)
+    if "HiGHS" not in ranges:
+        return Verdict(name, "skipped", detail)
+    return Verdict(name, "undecided" if None in (ranges["HiGHS"].value, ranges["CP-SAT"].value) else "passed", detail)
 
 
 def check_chain(bound: Time, optimum: Range, best_decodable: Range, csfla: Time) -> Verdict:
     """Check 4."""
-    name, chain = (
-        "bound ≤ optimum ≤ best decodable ≤ CSFLA",
-        [Range(bound, bound), optimum, best_decodable, Range(csfla, csfla)],
-    )
+    chain = [Range(bound, bound), optimum, best_decodable, Range(csfla, csfla)]
+    return _in_order("bound ≤ optimum ≤ best decodable ≤ CSFLA", chain)
+
+
+def check_chain_with_rules(bound: Time, optimum: Range, searched: Time) -> Verdict:
+    """Check 4, where the paper's encoding does not apply."""
+    return _in_order("bound ≤ optimum ≤ a short search", [Range(bound, bound), optimum, Range(searched, searched)])
+
+
+def _in_order(name: str, chain: list[Range]) -> Verdict:
     detail = " ≤ ".join(map(str, chain))
     if any(_exceeds(lower, upper) for lower, upper in combinations(chain, 2)):
         return Verdict(name, "failed", detail)

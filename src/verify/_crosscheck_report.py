@@ -17,19 +17,20 @@ class Verdict:
     name : str
         What was checked.
     status : str
-        `passed`, `failed`, or `undecided` if the time did not suffice.
+        `passed`, `failed`, `undecided` if the time did not suffice, or `skipped` if the instance has a rule that the
+        check cannot take.
     detail : str
         The values that were compared, or the fault that was found.
     """
 
     name: str
-    status: Literal["passed", "failed", "undecided"]
+    status: Literal["passed", "failed", "undecided", "skipped"]
     detail: str
 
 
 @dataclass(frozen=True, kw_only=True)
 class CrosscheckReport:
-    """What `crosscheck` found. A value that could not be found in time is None.
+    """What `crosscheck` found. A value that could not be found in time, or does not apply, is None.
 
     Attributes
     ----------
@@ -38,11 +39,11 @@ class CrosscheckReport:
     ok : bool
         Whether no check failed.
     decided : bool
-        Whether every check finished.
+        Whether every check finished that was not skipped.
     lower_bound : int or float
-        A makespan that no schedule can beat.
+        A value of the objective that no schedule can beat.
     optimum : int or float or None
-        The proved optimal makespan.
+        The proved optimal value.
     best_decodable : int or float or None
         The best makespan that the paper's encoding can express.
     csfla : int or float or None
@@ -79,14 +80,11 @@ class CrosscheckReport:
         return relative_gap(self.csfla, self.best_decodable)
 
     def __str__(self) -> str:
-        words = {"passed": "passed", "failed": "FAILED", "undecided": "not decided"}
+        words = {"passed": "passed", "failed": "FAILED", "undecided": "not decided", "skipped": "skipped"}
         lines = [f"{n}. {c.name}: {words[c.status]}\n   {c.detail}" for n, c in enumerate(self.checks, 1)]
         gaps = {"Encoding gap": self.encoding_gap, "Search gap": self.search_gap}
-        facts = {
-            "Lower bound": self.lower_bound,
-            "Optimum": self.optimum,
-            "Best decodable": self.best_decodable,
-            "CSFLA": self.csfla,
-            **{name: None if gap is None else f"{gap:.2%}" for name, gap in gaps.items()},
-        }
+        facts: dict[str, object] = {"Lower bound": self.lower_bound, "Optimum": self.optimum}
+        if self.csfla is not None:
+            facts |= {"Best decodable": self.best_decodable, "CSFLA": self.csfla}
+            facts |= {name: None if gap is None else f"{gap:.2%}" for name, gap in gaps.items()}
         return "\n".join([*lines, "", *(f"{name:<16}{'unknown' if v is None else v}" for name, v in facts.items())])

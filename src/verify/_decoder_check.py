@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from ..problem._instance import Instance, Product
+from ..problem._rules import ANY_FAMILY
 from ..problem._schedule import Schedule
 from ._checker import check
 
@@ -86,13 +87,13 @@ def _reductions(case: Counterexample) -> Iterator[Counterexample]:
     for index, product in enumerate(products):
         for component in range(len(product.components) if len(product.components) > 1 else 0):
             changed = [*products[:index], _without(product, component), *products[index + 1 :]]
-            yield replace(case, instance=replace(case.instance, products=changed))
+            yield replace(case, instance=_with_products(case.instance, changed))
 
 
 def _only(case: Counterexample, kept: list[int]) -> Counterexample:
     renumbered = {old: new for new, old in enumerate(kept)}
     return Counterexample(
-        replace(case.instance, products=[case.instance.products[index] for index in kept]),
+        _with_products(case.instance, [case.instance.products[index] for index in kept]),
         tuple(case.factories[index] for index in kept),
         tuple(renumbered[index] for index in case.order if index in renumbered),
     )
@@ -103,6 +104,13 @@ def _without(product: Product, component: int) -> Product:
         name: replace(times, processing=[row for index, row in enumerate(times.processing) if index != component])
         for name, times in product.factories.items()
     }
-    return Product(
-        product.name, factories, [name for index, name in enumerate(product.components) if index != component]
-    )
+    names = [name for index, name in enumerate(product.components) if index != component]
+    families = [name for index, name in enumerate(product.component_families) if index != component]
+    return replace(product, factories=factories, components=names, component_families=families)
+
+
+def _with_products(instance: Instance, products: list[Product]) -> Instance:
+    """Without the set-up rows of families that are gone."""
+    families = {name for own in products for name in (own.family or own.name, *own.component_families)}
+    setups = [row for row in instance.setups if {row.from_family, row.to_family} <= families | {None, ANY_FAMILY}]
+    return replace(instance, products=products, setups=setups)

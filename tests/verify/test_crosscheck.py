@@ -5,11 +5,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import dahfsp
+from benchmarks.brute_force import optimum
 from dahfsp import Factory, Schedule
 from dahfsp.solver import _crosscheck
 from dahfsp.verify._crosscheck import Range, check_against_model, check_agreement, check_chain, check_feasibility
 from tests.solver.in_process import solvers_in_process  # noqa: F401
-from tests.support import HUGE_TIMES, SMALL_TIMES, instances, toy
+from tests.support import HUGE_TIMES, RULE_TOYS, SMALL_TIMES, instances, rule_toy, toy
 
 
 def test_the_examples_gap_is_split():
@@ -105,12 +106,16 @@ def test_a_large_instance_is_not_decided():
     [((5, 5), (5, 5), "passed"), ((5, 5), (6, 6), "failed"), ((7, 9), (3, 6), "failed"), ((4, 6), (5, 5), "undecided")],
 )
 def test_the_provers_are_compared(highs, cpsat, status):
-    assert check_agreement(Range(*highs), Range(*cpsat), Range(0, 9), []).status == status
+    assert (
+        check_agreement({"HiGHS": Range(*highs), "CP-SAT": Range(*cpsat), "decompose": Range(0, 9)}, []).status
+        == status
+    )
 
 
 @pytest.mark.parametrize("decomposition", [(6, 9), (0, 4)])
 def test_the_decomposition_must_agree_too(decomposition):
-    assert check_agreement(Range(5, 5), Range(5, 5), Range(*decomposition), []).status == "failed"
+    ranges = {"HiGHS": Range(5, 5), "CP-SAT": Range(5, 5), "decompose": Range(*decomposition)}
+    assert check_agreement(ranges, []).status == "failed"
 
 
 def test_the_decomposition_gives_an_optimum_that_the_others_do_not_reach(monkeypatch):
@@ -123,3 +128,36 @@ def test_the_decomposition_gives_an_optimum_that_the_others_do_not_reach(monkeyp
 def test_each_link_of_the_chain_can_fail(values):
     bound, optimum, decodable, csfla = values
     assert check_chain(bound, Range(optimum, optimum), Range(decodable, decodable), csfla).status == "failed"
+
+
+@pytest.mark.usefixtures("solvers_in_process")
+@pytest.mark.parametrize(
+    ("name", "status", "left_out"),
+    [
+        ("release-tardiness-103", "passed", "decompose cannot take release dates, the objective tardiness"),
+        ("breaks-completion-116", "skipped", "HiGHS cannot take breaks"),
+    ],
+)
+def test_under_rules_the_report_says_what_was_left_out(name, status, left_out):
+    report = dahfsp.crosscheck(rule_toy(name), time_limit=100)
+    assert [check.status for check in report.checks] == ["skipped", "skipped", status, "passed"]
+    assert (report.ok, report.decided, report.optimum, report.csfla) == (True, True, RULE_TOYS[name], None)
+    assert left_out in str(report)
+
+
+@pytest.mark.usefixtures("solvers_in_process")
+def test_one_calendar_for_all_machines_suits_every_prover():
+    instance = replace(toy("3x1x2-ind-2"), breaks=[dahfsp.Break(20, 35, every=70)])
+    report = dahfsp.crosscheck(instance, time_limit=100)
+    assert [check.status for check in report.checks] == ["skipped", "skipped", "passed", "passed"]
+    assert 1000 * report.optimum == optimum(instance)
+
+
+def test_a_decoder_that_ignores_setups_is_caught_on_a_smaller_instance():
+    def ignoring(instance, factories, order):
+        return dahfsp.decode(replace(instance, setups=()), factories, order)
+
+    trial = check_feasibility(dahfsp.generate(6, 1, 2, rules="setups,quantities"), ignoring, 0, 100)
+    assert trial.verdict.status == "failed"
+    assert len(trial.counterexample.instance.products) <= 2
+    assert "set-up" in trial.counterexample.fault
