@@ -22,7 +22,7 @@ from benchmarks.brute_force import optimum
 from benchmarks.brute_force_rules import best_score
 from benchmarks.common import header, row
 from benchmarks.tiny import tiny_instance, tiny_instance_with_rules
-from dahfsp import Instance, SolverError, check
+from dahfsp import Instance, SolverError, check, example
 from dahfsp.models._task import Bound, Report, SettledTies, Task
 from dahfsp.models.bounds import _assignment
 from dahfsp.models.bounds._combinatorial import quick_bound
@@ -33,6 +33,9 @@ from dahfsp.models.milp import _solve as milp
 from dahfsp.problem._conversion import to_schedule
 from dahfsp.problem._shop import Shop, build_shop
 from dahfsp.problem._timetable import Timetable, earliest_timetable, tie_breaks
+from dahfsp.solver._incumbent import Incumbent
+from dahfsp.solver._rule_bounds import raise_rule_bounds
+from dahfsp.solver._run import Run, Settings
 
 # A run that is cut off has still reported bounds, and they are tested.
 _SECONDS = 0.25
@@ -46,6 +49,15 @@ def own_bounds(task: Task, report: Report) -> None:
         for done in range(_LAGRANGIAN_SLICES):
             lagrangian.advance(10, done / _LAGRANGIAN_SLICES)
         report(Bound(lagrangian.bound))
+
+
+def rule_bounds(task: Task, report: Report) -> None:
+    """The driver that `auto` and `lower_bound` use, on a run that holds only the task's shop and start."""
+    run = Run(example(), Settings(time_limit=None), time.monotonic())
+    run.shop, run.incumbent = task.shop, Incumbent(example(), task.shop)  # Only a check would need the instance.
+    run.offer_timetable(task.start)
+    raise_rule_bounds(run, task.seconds_left())
+    report(Bound(max(run.incumbent.claimed_bounds.values(), default=0)))
 
 
 def _with_quick_bound(solver, task: Task, report: Report) -> None:
@@ -82,6 +94,11 @@ PARTS = {
         "One factory's tree at its optimum": soak_decomposition.one_factory,
     },
     "rules-cpsat": {"CP-SAT": cpsat.solve, "CP-SAT with routes": _with_routes, "CP-SAT for a bound": cpsat.raise_bound},
+    "rules-highs": {"`milp`": milp.solve_tight},
+    "rules-bounds": {
+        "Quick bounds": lambda task, report: report(Bound(quick_bound(task.shop))),
+        "Lagrangian bound": rule_bounds,
+    },
     "range": {
         "CP-SAT": _with_full_presolve,
         "CP-SAT for a bound": partial(_with_full_presolve, for_bound=True),

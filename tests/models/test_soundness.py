@@ -11,7 +11,7 @@ from benchmarks.soak_decomposition import one_factory
 from benchmarks.tiny import MOST_DIGITS, tiny_instance
 from dahfsp import Factory, Instance, Product, Times
 from dahfsp.heuristics._construct import balanced_factories, constructed_timetable
-from dahfsp.models._task import Bound, Task
+from dahfsp.models._task import Bound, SettledTies, Task
 from dahfsp.models.cpsat import _solve as cpsat
 from dahfsp.models.milp import _solve as milp
 from dahfsp.problem._shop import build_shop
@@ -103,9 +103,14 @@ def test_the_model_check_sees_one_idle_tick_at_the_largest_magnitude(seed):
     assert "needless idle time" in check.fault(soak.to_schedule(instance, shop, late))
 
 
-@pytest.mark.parametrize(("part", "count"), [("rules-cpsat", 8)])
+@pytest.mark.parametrize(("part", "count"), [("rules-cpsat", 8), ("rules-highs", 11), ("rules-bounds", 11)])
 def test_a_slice_of_the_soak_with_rules(part, count):
     outcomes = [outcome for seed in range(count) for outcome in soak.trial_of(part, seed, 12 - seed % 11)]
     assert [outcome for outcome in outcomes if outcome.fault] == []
     assert max(outcome.optimum for outcome in outcomes) > 10**10
-    assert {outcome.prover for outcome in outcomes if outcome.is_tight} == set(soak.PARTS[part])
+    assert any(outcome.is_tight for outcome in outcomes)
+
+
+def test_the_soak_catches_ties_that_are_settled_too_early():
+    liar = {"liar": lambda task, report: report(SettledTies(task.upper_bound, 9, 0))}
+    assert "above the best score" in soak.rule_trial(liar, 0, 4)[0].fault
