@@ -1,6 +1,5 @@
-"""The study runner's speed, the replication of the paper, the gap study, and the baselines' settings."""
+"""The study runner's speed, the gap study, and the baselines' settings."""
 
-import csv
 import sqlite3
 import tempfile
 from contextlib import closing
@@ -12,7 +11,6 @@ import dahfsp
 from benchmarks.common import ROOT, arguments, excess, header, row, timed, twenty_products, warm_up
 from dahfsp.study._statistics import Comparison
 
-PAPERS_METHODS = ["csfla", "sfla", "idcoa", "hvns", "iwoa"]
 # Stores are kept, so that a benchmark resumes.
 STORES = ROOT / "build" / "studies"
 GAP_SIZES = [4, 6, 8, 10, 12]
@@ -29,15 +27,17 @@ def overhead(_) -> None:
 
 
 def report(_) -> None:
-    """Needs `replication`, whose runs are copied under new seeds until there are as many as the paper's."""
+    """Needs `benchmarks.replication`, whose runs are copied under new seeds until there are as many as the paper's."""
     with tempfile.TemporaryDirectory() as folder:
-        (copy := Path(folder) / "study.sqlite").write_bytes((STORES / "short" / "study.sqlite").read_bytes())
+        (copy := Path(folder) / "study.sqlite").write_bytes(
+            (STORES / "replication-independent" / "study.sqlite").read_bytes()
+        )
         with closing(sqlite3.connect(copy)) as store, store:
             plan, runs = (store.execute(f"SELECT * FROM {table}").fetchall() for table in ("plan", "runs"))
-            for lap in (1, 2):
+            for lap in range(1, 5600 // len(plan) + 1):
                 store.executemany(
                     f"INSERT INTO runs VALUES ({','.join('?' * len(runs[0]))})",
-                    [(f"{r[0]}{lap}", *r[1:4], r[4] + 3 * lap, *r[5:]) for r in runs],
+                    [(f"{r[0]}{lap}", *r[1:4], r[4] + 100 * lap, *r[5:]) for r in runs],
                 )
                 store.executemany(
                     "INSERT INTO plan VALUES (?,?,?,?,?,?,?,?)",
@@ -45,40 +45,6 @@ def report(_) -> None:
                 )
         header("Runs", "Seconds to report")
         row(len(dahfsp.Study(folder)), timed(dahfsp.write_report, folder)[0])
-
-
-def excess_over_csfla(values: list[dict[str, float]], method: str) -> float:
-    return fmean(excess(own[method], own["csfla"]) for own in values)
-
-
-def beside_the_paper(study: dahfsp.Study, published: list[dict[str, str]]) -> None:
-    comparison = Comparison(study)
-    tests = {frozenset((t.first, t.second)): t.holm_p_value for t in comparison.paired_tests("AVG")}
-    header("Method", "Ours, MIN (%)", "Ours, AVG (%)", "Holm p, AVG", "Paper, MIN (%)", "Paper, AVG (%)")
-    for method in comparison.ranking():
-        name, cells = method.split()[0], []
-        for statistic in ("MIN", "AVG"):
-            values = [{m: comparison.value(statistic, i, m) for m in (method, "csfla")} for i in comparison.common]
-            cells.append(excess_over_csfla(values, method))
-        cells.append(f"{tests[frozenset((method, 'csfla'))]:.1g}" if name != "csfla" else "")
-        for statistic in ("min", "avg"):
-            values = [
-                {m: float(line[m]) for m in PAPERS_METHODS} for line in published if line["statistic"] == statistic
-            ]
-            cells.append(excess_over_csfla(values, name) if name in PAPERS_METHODS else "")
-        row(method, *cells)
-    print(
-        f"\n{len(study)} runs, {sum(run['status'] == 'failed' for run in study)} failed: {dahfsp.write_report(study)}"
-    )
-
-
-def replication(options) -> None:
-    with (options.data / "paper" / "results.csv").open() as file:
-        published = list(csv.DictReader(file))
-    plan = {"methods": [*PAPERS_METHODS, "sfla-ns1", "auto"], "runs": 3, "reference_time": 0}
-    beside_the_paper(dahfsp.run_study("paper", time_limit="0.02*paper", out=STORES / "short", **plan), published)
-    four = [line for line in published if (line["products"], line["factories"]) == ("20", "3")]
-    beside_the_paper(dahfsp.run_study("grid:20x3x2,4,6,8", time_limit="paper", out=STORES / "full", **plan), four)
 
 
 def gaps(_) -> None:
@@ -149,9 +115,9 @@ def settings(_) -> None:
 
 
 if __name__ == "__main__":
-    parts = {"overhead": overhead, "settings": settings, "replication": replication, "report": report}
+    parts = {"overhead": overhead, "settings": settings, "report": report}
     parts |= {"gaps": gaps, "twenty": twenty}
     options = arguments(__doc__, *parts)
-    warm_up(*PAPERS_METHODS, "auto", "enumerate")
+    warm_up("csfla", "auto", "enumerate")
     for part in options.parts:
         parts[part](options)
