@@ -47,7 +47,7 @@ def write_gantt(
     factory : str, optional
         The one factory to show. The default is all. The page opens with this factory, and holds all of them.
     to_scale : bool, default False
-        If true, the hours in which the whole plant is closed keep their true width, and are never drawn short.
+        If true, the hours in which all factories shown are closed keep their true width, and are never drawn short.
 
     Raises
     ------

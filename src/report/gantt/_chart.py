@@ -3,7 +3,7 @@
 import datetime
 from collections import defaultdict
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 from reprlib import repr as brief
 from typing import Literal, NamedTuple, get_args
 
@@ -27,6 +27,7 @@ Moment = Time | datetime.datetime
 _UNDRAWABLE = ("unknown", "factory", "machine")
 # The axis grows by this factor at most to take in due dates. A later one is marked at the edge.
 _DUE_DATE_REACH = 1.2
+_LONGEST_KEY = 7
 
 
 class Order(NamedTuple):
@@ -39,6 +40,11 @@ class Order(NamedTuple):
     completion: Time
     tardiness: Time
 
+    @property
+    def key(self) -> str:
+        """A short label that stands alone, beside a mark."""
+        return next((label for label in self.labels if len(label) <= _LONGEST_KEY), self.labels[-1])
+
 
 @dataclass(frozen=True)
 class Chart:
@@ -46,12 +52,16 @@ class Chart:
     schedule: Schedule
     factories: dict[str, FactoryRows]
     orders: dict[str, Order]  # by factory, and then by completion
-    axis: TimeAxis
+    axes: dict[str | None, TimeAxis]  # for each factory alone, and under None for all together
     violations: list[str]
     now: Time | None
     # What the figure shows, and what the page shows first.
     view: View
     factory: str | None
+
+    @property
+    def axis(self) -> TimeAxis:
+        return self.axes[self.factory]
 
     @cached_property
     def last_end(self) -> Time:
@@ -140,10 +150,12 @@ def lay_out(
     last_end = max(operation.end for operation in schedule.operations)
     dues = [due for own in orders.values() if (due := own.product.due) and due <= _DUE_DATE_REACH * last_end]
     end = max(last_end, time or 0, *dues)
-    in_use = {factories[order.factory].calendar for order in orders.values()}
-    axis = time_axis(end if end > 0 else 1, instance.clock, () if to_scale else in_use)
+    shown: dict[str | None, set[str]] = {None: {order.factory for order in orders.values()}}
+    shown |= {name: {name} for name in factories}
+    axis_for = cache(lambda calendars: time_axis(end if end > 0 else 1, instance.clock, () if to_scale else calendars))
+    axes = {key: axis_for(frozenset(factories[name].calendar for name in own)) for key, own in shown.items()}
     messages = [violation.message for violation in violations]
-    return Chart(instance, schedule, factories, orders, axis, messages, time, view, factory)
+    return Chart(instance, schedule, factories, orders, axes, messages, time, view, factory)
 
 
 def _orders(instance: Instance, schedule: Schedule, factories: dict[str, FactoryRows]) -> dict[str, Order]:

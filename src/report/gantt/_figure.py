@@ -1,5 +1,7 @@
 """The Gantt chart in Matplotlib."""
 
+from typing import Any
+
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 
@@ -11,7 +13,7 @@ from ._figure_shapes import boxes_on, draw_bars, draw_due_dates, draw_marks, dra
 from ._figure_text import INK, LATE, draw_labels, draw_legend, draw_title, size_in_points
 from ._lines import Line, VisibleBreaks, lines_of, order_names
 
-_RIGHT_MARGIN, _LATENESS_MARGIN = 1.02, 1.1
+_RIGHT_MARGIN, _LATENESS_MARGIN = 1.02, 1.15
 _TICK_SIZE, _POINTS_A_TICK = 9, 54
 _MOST_LINES_WITH_ONE_AXIS = 40
 
@@ -55,7 +57,7 @@ def plot_gantt(
     factory : str, optional
         The one factory to show. The default is all.
     to_scale : bool, default False
-        If true, the hours in which the whole plant is closed keep their true width, and are never drawn short.
+        If true, the hours in which all factories shown are closed keep their true width, and are never drawn short.
 
     Returns
     -------
@@ -107,7 +109,10 @@ def _draw_frame(chart: Chart, lines: list[Line], breaks: VisibleBreaks, ax: Axes
     notes = [f"Date and time, from {axis.clock.start:%B %Y}" if axis.clock else "Time"]
     if not axis.is_to_scale:
         ax.set_xscale("function", functions=(axis.position, axis.time_at))
-        notes.append("Closed hours are drawn short")
+        cuts = axis.time_at((axis.position(axis.times[1:-1:2]) + axis.position(axis.times[2:-1:2])) / 2)
+        cut: dict[str, Any] = {"marker": r"$/\!/$", "linestyle": "", "color": INK, "markeredgewidth": 0.3}
+        ax.plot(cuts, 0 * cuts, transform=ax.get_xaxis_transform(), clip_on=False, in_layout=False, **cut)
+        notes.append("At //, closed hours are drawn short")
     if breaks.are_some_left_out:
         notes.append("Some breaks are too short to draw")
     ax.set_xlabel(". ".join(notes), fontsize=_TICK_SIZE)

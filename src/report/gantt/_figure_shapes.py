@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
+from itertools import pairwise
 from typing import Any
 
 from matplotlib.axes import Axes
@@ -14,6 +15,7 @@ from ._figure_text import INK, LATE, Entries, Label
 from ._lines import Line, VisibleBreaks
 
 _BOUND, _NOW = "#0b57d0", "#7b1fa2"
+_MOST_NAMED = 4
 _MOST_HATCHED = 1000  # Matplotlib draws the pattern anew for each rectangle.
 _STYLES: dict[str, dict[str, Any]] = {
     "Set-up": {"facecolor": "#76808d", "linewidth": 0, "zorder": 2},
@@ -69,26 +71,30 @@ def draw_release_dates(chart: Chart, lines: list[Line], ax: Axes) -> Entries:
 
 
 def draw_due_dates(chart: Chart, lines: list[Line], texts: list[Label], size: float, ax: Axes) -> Entries:
-    """A due date beyond either end of the axis is an arrowhead at that end. Their labels are added to `texts`."""
+    """A due date beyond either end of the axis is an arrowhead at that end. A mark for several orders is white.
+
+    Their labels are added to `texts`.
+    """
     end, edge, marks, overruns = chart.axis.end, ax.get_xlim()[1], defaultdict(list), []
     for number, line in enumerate(lines):
-        dated = sorted((own.product.due, own.product.name) for own in line.orders if own.product.due is not None)
-        for index, (due, name) in enumerate(dated):
-            order, time = chart.orders[name], edge if due > end else max(due, 0)
-            marks["<" if due < 0 else ">" if due > end else "D"].append((time, number, order))
+        groups = defaultdict(list)
+        for order in line.orders:
+            if (due := order.product.due) is not None:
+                groups[(0, "<") if due < 0 else (edge, ">") if due > end else (due, "D")].append(order)
+        for (time, marker), (room, _) in pairwise([*sorted(groups), (edge, "")]):
+            orders = groups[time, marker]
+            ink, is_alone = LATE if any(order.tardiness for order in orders) else INK, len(orders) == 1
+            marks[marker].append((time, number, orders[0].colour if is_alone else "white", ink))
             if chart.view == "machines":
-                room = min(max(dated[index + 1][0], 0), edge) if index + 1 < len(dated) else edge
-                texts.append(Label(order.labels[-1:], number, time, room, LATE if order.tardiness else INK, True))
-            elif order.tardiness:
-                overruns.append([(time, number + 0.42), (order.completion, number + 0.42)])
-                late_by = f"+{chart.axis.duration(order.tardiness)}"
-                texts.append(Label([late_by], number, order.completion, edge, LATE, True))
+                forms = [", ".join(order.key for order in orders)] * (len(orders) <= _MOST_NAMED)
+                texts.append(Label(forms + [f"×{len(orders)}"] * (not is_alone), number, time, room, ink, True))
+            elif late_by := orders[0].tardiness:
+                overruns.append([(time, number + 0.42), (orders[0].completion, number + 0.42)])
+                texts.append(Label([f"+{chart.axis.duration(late_by)}"], number, orders[0].completion, edge, ink, True))
     ax.add_collection(LineCollection(overruns, colors=LATE, linewidths=1.2, zorder=3), False)
     for marker, own in marks.items():
-        times, numbers, orders = zip(*own, strict=True)
-        edges = [LATE if order.tardiness else INK for order in orders]
-        widths = [1.3 if order.tardiness else 0.6 for order in orders]
-        colours = [order.colour for order in orders]
+        times, numbers, colours, edges = zip(*own, strict=True)
+        widths = [1.3 if ink == LATE else 0.6 for ink in edges]
         style: dict[str, Any] = {"edgecolors": edges, "linewidths": widths, "clip_on": False, "zorder": 5}
         ax.scatter(times, numbers, (0.7 * size) ** 2, colours, marker=marker, **style)
     key = Line2D([], [], marker="D", linestyle="", color=INK, markerfacecolor="white", markersize=5)

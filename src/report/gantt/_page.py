@@ -54,10 +54,11 @@ def gantt_page(chart: Chart) -> bytes:
 def _plan(chart: Chart, critical: set[Operation]) -> dict[str, object]:
     """What the script reads. Breaks stay the rows that were given, so the page does not grow with their repeats."""
     calendars: dict[Calendar, int] = defaultdict(count().__next__)
-    numbers, axis = {name: number for number, name in enumerate(chart.orders)}, chart.axis
+    numbers, axis = {name: number for number, name in enumerate(chart.orders)}, chart.axes[None]
     factories = [
         {
             "name": name,
+            "knots": [chart.axes[name].times, chart.axes[name].positions],
             "calendar": calendars[factory.calendar],
             "machines": [
                 {
@@ -82,7 +83,7 @@ def _plan(chart: Chart, critical: set[Operation]) -> dict[str, object]:
         "orders": [_order(chart, order) | {"factory": places[order.factory]} for order in chart.orders.values()],
         "rowLabels": own_parts([order.labels for order in chart.orders.values()]),
         "steps": [*labels(chart.instance.stages).values(), ["Transport"], ["Assembly"]],
-        "axis": {"end": axis.end, "times": axis.times, "positions": axis.positions, "tickSteps": TICK_STEPS},
+        "axis": {"end": axis.end, "knots": [axis.times, axis.positions], "tickSteps": TICK_STEPS},
         "clock": axis.clock
         and {"start": (axis.clock.start - _EPOCH).total_seconds(), "unit": UNIT_SECONDS[axis.clock.unit]},
         "marks": {
@@ -107,6 +108,7 @@ def _order(chart: Chart, order: Order) -> dict[str, object]:
         lines.append(f"Due {axis.moment(product.due, is_end=True)}, {f'late by {late_by}' if late_by else 'on time'}")
     return {
         "labels": order.labels,
+        "key": order.key,
         "colour": order.colour,
         "components": product.components,
         "family": product.family or "",

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from ...formats._shown import duration_text
 from ...problem._calendar import Calendar
 from ...problem._errors import InputError
 from ...problem._rules import UNIT_SECONDS, Clock
@@ -65,16 +66,7 @@ class TimeAxis:
         return f"{_date(moment)}{'' if moment.year == self.clock.start.year else f' {moment.year}'} {hours}"
 
     def duration(self, length: Time) -> str:
-        """With a clock, in its two largest units."""
-        if not self.clock:
-            return str(length)
-        seconds, parts = length * UNIT_SECONDS[self.clock.unit], list[str]()
-        rest = round(seconds)
-        for name, size in {"d": _DAY, "h": _HOUR, "min": 60, "s": 1}.items():
-            count, rest = divmod(rest, size)
-            if count or parts:
-                parts.append(f"{count} {name}" if count else "")
-        return " ".join(parts[:2]).strip() or f"{seconds:g} s"
+        return duration_text(self.clock, length)
 
     def ticks(self, most: float) -> list[Tick]:
         """Round times of the clock, no nearer to each other than 1/most of the axis.

@@ -1,5 +1,5 @@
 // Drawing one row as SVG. Shapes of one style share a path, so a row has few elements however many bars it holds.
-const [ROW_HEIGHT, BAR_HEIGHT, MIDDLE, MOST_LANES] = [22, 18, 11, 5];
+const [ROW_HEIGHT, BAR_HEIGHT, MIDDLE, MOST_LANES, MOST_NAMED] = [22, 18, 11, 5, 4];
 const ruler = document.createElement("canvas").getContext("2d");
 const widths = new Map();
 
@@ -98,11 +98,15 @@ class Frame {
   // A label that the window's edge would cut is left out, since 500 must not read as 5.
   drawAxis(svg) {
     const sketch = new Sketch();
+    const { times } = this.scale;
+    for (let index = 1; index < times.length - 1; index += 2) {
+      sketch.add(0, "break", box(this.x(times[index]), this.x(times[index + 1]), 29, 5));
+    }
     for (const { x, label, date } of this.ticks) {
       const fits = (text, size) => text && x >= 0 && x + 4 + textWidth(text, size) <= this.scale.width;
       sketch.add(0, "tick", date ? upright(x, 2, 32) : upright(x, 18, 16));
-      if (fits(label, 11)) sketch.write(label, "", x + 4, 29);
-      if (fits(date, 12.8)) sketch.write(date, "date", x + 4, 14);
+      if (fits(label, 11)) sketch.write(label, "", x + 4, 27);
+      if (fits(date, 12.8)) sketch.write(date, "date", x + 4, 13);
     }
     sketch.show(svg);
   }
@@ -164,17 +168,20 @@ class Frame {
     if (end >= 0 && end + 6 + textWidth(text) <= this.scale.width) sketch.write(text, `alert over-lines${dim}`, end + 6);
   }
 
-  // A due date beyond either end of the axis is an arrowhead at that end.
+  // A due date beyond either end of the axis is an arrowhead at that end. A mark for several orders is white.
   #drawDueDates(sketch, row) {
-    row.dated.forEach((order, index) => {
-      const [x, next] = [this.dueX(order), row.dated[index + 1]];
-      const dim = this.isBright(order) && !this.showsCritical ? "" : " dim";
-      const shape = order.due < 0 ? "v10l-6-5z" : order.due > plan.axis.end ? "v10l6-5z" : "l5 5-5 5-5-5z";
-      sketch.add(dim ? 2 : 3, `due${order.lateBy ? " late" : ""}${dim}`, `M${x.toFixed(1)} 6${shape}`, order.colour);
-      const room = Math.min(next ? this.dueX(next) - 6 : Infinity, this.scale.width) - x - 8;
-      if (!row.order && x >= 0 && textWidth(order.labels.at(-1)) <= room) {
-        sketch.write(order.labels.at(-1), `over-lines${order.lateBy ? " alert" : ""}${dim}`, x + 8);
-      }
+    row.dated.forEach((group, index) => {
+      const bright = this.showsCritical ? [] : group.filter(this.isBright);
+      const [orders, dim] = bright.length ? [bright, ""] : [group, " dim"];
+      const [[first], isLate, next] = [orders, orders.some((order) => order.lateBy), row.dated[index + 1]];
+      const [x, colour] = [this.dueX(first), orders.length === 1 ? first.colour : "#fff"];
+      const shape = first.due < 0 ? "v10l-6-5z" : first.due > plan.axis.end ? "v10l6-5z" : "l5 5-5 5-5-5z";
+      sketch.add(dim ? 2 : 3, `due${isLate ? " late" : ""}${dim}`, `M${x.toFixed(1)} 6${shape}`, colour);
+      if (row.order || x < 0) return;
+      const room = Math.min(next ? this.dueX(next[0]) - 6 : Infinity, this.scale.width) - x - 8;
+      const names = orders.length <= MOST_NAMED ? [orders.map((order) => order.key).join(", ")] : [];
+      const label = longestThatFits([...names, ...(orders.length > 1 ? [`×${orders.length}`] : [])], room);
+      if (label) sketch.write(label, `over-lines${isLate ? " alert" : ""}${dim}`, x + 8);
     });
   }
 }

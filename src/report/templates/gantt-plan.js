@@ -21,6 +21,16 @@ for (const machine of plan.factories.flatMap((factory) => factory.machines)) {
 }
 for (const order of plan.orders) order.bars.sort((one, other) => one.start - other.start);
 
+// The orders that share a mark, in the order of the marks. Those due beyond one end of the axis all share one.
+function byDueDate(orders) {
+  const groups = new Map();
+  for (const order of orders.filter((own) => own.due !== null).sort((one, other) => one.due - other.due)) {
+    const key = order.due < 0 ? "before" : order.due > plan.axis.end ? "after" : order.due;
+    groups.set(key, [...(groups.get(key) ?? []), order]);
+  }
+  return [...groups.values()];
+}
+
 // The first index at which `isPast` holds. It must hold for all later ones too.
 function bisect(items, isPast) {
   let [low, high] = [0, items.length];

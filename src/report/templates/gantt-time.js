@@ -42,10 +42,11 @@ function along(value, known, wanted) {
 }
 
 // A window `width` pixels wide on an axis of `length` pixels, whose time 0 lies at `origin` in the window.
+// Without `knots` it is to scale.
 class Scale {
-  constructor(isShortened, length, origin, width) {
+  constructor(knots, length, origin, width) {
     const whole = [0, plan.axis.end];
-    [this.times, this.positions] = isShortened ? [plan.axis.times, plan.axis.positions] : [whole, whole];
+    [this.times, this.positions] = knots ?? [whole, whole];
     Object.assign(this, { origin, width, pixels: length / this.positions.at(-1) });
     [this.from, this.to] = [Math.max(0, this.timeAt(0)), Math.min(this.timeAt(width), plan.axis.end)];
   }

@@ -2,15 +2,15 @@
 const byId = (id) => document.getElementById(id);
 const [controls, view, chart, details, search] = ["controls", "view", "chart", "details", "search"].map(byId);
 const axis = byId("axis").querySelector("svg");
-const [LEFT_MARGIN, RIGHT_MARGIN, LATENESS_MARGIN] = [8, 28, 84];
-const [MOST_ZOOM, ROWS_BEYOND_VIEW, PRINT_WIDTH] = [2000, 12, 970];
+const [LEFT_MARGIN, RIGHT_MARGIN, LATENESS_MARGIN] = [8, 28, 100];
+const [MOST_ZOOM, ROWS_BEYOND_VIEW, MOST_LISTED, PRINT_WIDTH] = [2000, 12, 10, 970];
 let [rows, matches, zoom, frame] = [[], new Set(), 1, null];
 let [followed, cursor, isPrinting] = [null, null, false];
 
 const showsOrders = () => controls.elements.rows.value === "orders";
 const shownFactories = () => (byId("factory").value ? [plan.factories[byId("factory").value]] : plan.factories);
+const shownKnots = () => (plan.factories[byId("factory").value] ?? plan.axis).knots;
 const isBright = (order) => (followed ? order === followed : matches.has(order));
-const withDueDates = (orders) => orders.filter((order) => order.due !== null).sort((one, other) => one.due - other.due);
 
 function element(name, className, text = "") {
   return Object.assign(document.createElement(name), { className, textContent: text });
@@ -20,14 +20,14 @@ function rowsOf(factory) {
   if (showsOrders()) {
     return factory.orders.filter((order) => matches.has(order)).map((order, index) => {
       const { labels, bars } = order;
-      return { order, labels, bars, calendar: factory.calendar, dated: withDueDates([order]), isShaded: index % 2 };
+      return { order, labels, bars, calendar: factory.calendar, dated: byDueDate([order]), isShaded: index % 2 };
     });
   }
   const machines = factory.machines.map((machine) => {
     const labels = plan.steps[machine.step].map((name) => (machine.number ? `${name} · M${machine.number}` : name));
     return { machine, labels, bars: machine.bars, calendar: machine.calendar, dated: [], isShaded: machine.step % 2 };
   });
-  const dated = withDueDates(factory.orders);
+  const dated = byDueDate(factory.orders);
   return dated.length ? [...machines, { labels: ["Due dates"], bars: [], dated }] : machines;
 }
 
@@ -69,6 +69,7 @@ function applyFilters() {
     item.hidden = !factories.includes(plan.factories[item.dataset.factory]);
   }
   for (const item of document.querySelectorAll("[data-view]")) item.hidden = item.dataset.view !== controls.elements.rows.value;
+  byId("shorten").parentNode.hidden = shownKnots()[0].length === 2;
   details.hidden = true;
   buildRows();
   layOut();
@@ -95,7 +96,8 @@ function fittedLength() {
 }
 
 function redraw(scrolled = view.scrollLeft) {
-  const scale = new Scale(byId("shorten").checked, zoom * fittedLength(), LEFT_MARGIN - scrolled, axis.clientWidth);
+  const knots = byId("shorten").checked ? shownKnots() : null;
+  const scale = new Scale(knots, zoom * fittedLength(), LEFT_MARGIN - scrolled, axis.clientWidth);
   frame = new Frame(scale, isBright, followed, byId("show-critical").checked && !followed);
   frame.drawAxis(axis);
   drawRowsInView();
@@ -166,6 +168,11 @@ function barLines({ order, machine, component, start, end, work, setup }) {
   return [order.name, what, `${order.factory.name}, ${spanText(start, end)}`, lengths.join(", "), "", ...order.details];
 }
 
+function dueLines(orders) {
+  const lines = orders.slice(0, MOST_LISTED).map((order) => `${order.name}: ${order.details.at(-1)}`);
+  return [`${orders.length} orders`, ...lines, ...(orders.length > MOST_LISTED ? ["…"] : [])];
+}
+
 // The order under the pointer, if there is one, and the lines that describe what is there.
 function pointedAt(event) {
   const row = rows.find((own) => own.line.contains(event.target));
@@ -174,8 +181,8 @@ function pointedAt(event) {
   const [x, y] = [event.clientX - left, event.clientY - top];
   const about = (order) => (order ? { order, lines: [order.name, ...order.details] } : {});
   if (x < 0) return about(row.order);
-  const due = row.dated.findLast((order) => Math.abs(frame.dueX(order) - x) <= 5);
-  if (due) return about(due);
+  const due = row.dated.filter(([order]) => Math.abs(frame.dueX(order) - x) <= 5).flat();
+  if (due.length) return due.length === 1 ? about(due[0]) : { lines: dueLines(due) };
   const covers = (start, end) => frame.x(start) - 0.5 <= x && x <= frame.x(end) + 0.5;
   const isInLane = (bar, [lane, height] = laneOf(row, bar)) => !row.order || (lane <= y && y <= lane + height);
   const bar =

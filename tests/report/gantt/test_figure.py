@@ -50,7 +50,7 @@ def test_the_rules_are_drawn_at_their_times():
     ]
     assert [line.get_xdata()[0] for line in ax.lines[-2:]] == [1680, 200]
     assert {"06:00\nMon 4 Jan", "06:00\nTue 5 Jan"} <= set(texts(ax.get_xticklabels()))
-    assert {PUMP, "00142 Valve", "141"} <= set(texts(ax.texts))
+    assert {PUMP, "00142 Valve", "00141"} <= set(texts(ax.texts))
 
 
 def test_a_row_for_each_order_of_one_factory():
@@ -75,3 +75,11 @@ def test_of_thousands_of_breaks_only_the_wide_are_drawn():
     ax = plotted(replace(PLANT, breaks=breaks))
     assert [len(own.get_paths()) for own in ax.collections if own.get_label() == "Break"] == [6]
     assert "Some breaks are too short to draw" in ax.get_xlabel()
+
+
+def test_orders_that_are_due_together_share_a_mark_that_names_them():
+    plant = replace(PLANT, products=[replace(product, due=400) for product in PLANT.products])
+    labels = {
+        text.get_text().strip(): text.get_color() for text in plotted(plant, dahfsp.Schedule(PLAN.operations)).texts
+    }
+    assert labels["00141, 00142"] == "#c5221f" != labels["00143"]

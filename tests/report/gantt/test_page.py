@@ -218,3 +218,23 @@ def test_only_what_is_in_view_is_drawn_until_the_page_is_printed(show, tmp_path)
     for _ in range(10):
         page.keyboard.press("+")
     assert not page.is_visible("#dense") and row(page, 199).locator(".break").count() == 1
+
+
+def test_orders_that_are_due_together_share_a_mark_that_lists_them(show):
+    plant = replace(PLANT, products=[replace(product, due=400) for product in PLANT.products])
+    page = show(plant, dahfsp.Schedule(PLAN.operations))
+    assert row(page, 3).locator("text.alert").text_content() == "00141, 00142"
+    point_at(page, row(page, 3).locator(".due"))
+    assert details(page) == [
+        "2 orders",
+        f"{PUMP}: Due Mon 4 Jan 12:40, on time",
+        f"{VALVE}: Due Mon 4 Jan 12:40, late by 21 h 20 min",
+    ]
+
+
+def test_one_factorys_closed_hours_are_shortened_when_it_is_shown_alone(show):
+    page = show(replace(PLANT, breaks=[replace(PLANT.breaks[0], factory="North")]))
+    wide = row(page, 0).locator(".break").bounding_box()["width"]
+    assert not page.is_visible("#shorten")
+    page.select_option("#factory", label="North")
+    assert page.is_visible("#shorten") and row(page, 0).locator(".break").bounding_box()["width"] < wide / 10
