@@ -1,10 +1,13 @@
 """Running the Lagrangian bound against the clock, on a shop with rules."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 
 from ..heuristics._construct import balanced_factories, constructed_timetable
-from ..models.bounds._rule_lagrangian import RuleLagrangian, rule_lagrangian
+from ..models.bounds._grid_lagrangian import GridLagrangian
+from ..models.bounds._rule_lagrangian import rule_lagrangian
+from ..problem._errors import TooLargeError
 from ..problem._example import example
 from ..problem._shop import Ints, build_shop
 from ._lagrangian import SOURCE
@@ -40,19 +43,17 @@ def raise_rule_bounds(run: Run, seconds: float, on_relaxed: OnRelaxed | None = N
         run.offer_timetable(constructed_timetable(run.shop, balanced_factories(run.shop)))
     value, makespan = incumbent.value, incumbent.makespan
     assert value is not None and makespan is not None
-    if (
-        run.is_over()
-        or incumbent.proven
-        or not (lagrangian := rule_lagrangian(run.shop, incumbent.bound, value, makespan))
-    ):
+    if run.is_over() or incumbent.proven:
         return
-    _Search(run, lagrangian, until, on_relaxed).run()
+    with suppress(TooLargeError):  # The horizon may reach further than a calendar can be written out.
+        if lagrangian := rule_lagrangian(run.shop, incumbent.bound, value, makespan):
+            _Search(run, lagrangian, until, on_relaxed).run()
 
 
 class _Search:
     """It passes from coarse grids to the finest that the time allows, and stays there while that pays."""
 
-    def __init__(self, run: Run, lagrangian: RuleLagrangian, until: float, on_relaxed: OnRelaxed | None) -> None:
+    def __init__(self, run: Run, lagrangian: GridLagrangian, until: float, on_relaxed: OnRelaxed | None) -> None:
         self._run, self._lagrangian, self._until, self._on_relaxed = run, lagrangian, until, on_relaxed
         self._cells_a_second = _CELLS_A_SECOND
 
