@@ -49,6 +49,7 @@ nav:
   - Overview: index.md
   - Using dahfsp:
       - spreadsheets.md
+      - charts.md
       - problem.md
       - files.md
       - commands.md
