@@ -18,8 +18,8 @@ LAYOUTS = {
 }
 
 
-def arguments(description: str, *parts: str, seconds: float = 10) -> argparse.Namespace:
-    parser = argparse.ArgumentParser(description=description)
+def arguments(description: str, *parts: str, seconds: float = 10, parents=()) -> argparse.Namespace:
+    parser = argparse.ArgumentParser(description=description, parents=parents)
     parser.add_argument("parts", nargs="*", help=f"any of: {', '.join(parts)} (default: all)")
     parser.add_argument("--data", type=Path, default=ROOT.parent / "shared", help="the folder with suite/ and public/")
     parser.add_argument("--seconds", type=float, default=seconds, help="the time limit of a run")

@@ -1,6 +1,11 @@
 """The exact methods: the toys, the sizes that they reach, published optima, and how they keep a time limit."""
 
+import argparse
+import subprocess
+import sys
+import tempfile
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 from statistics import median
 
 import dahfsp
@@ -37,6 +42,32 @@ def toys(options) -> None:
     times = [proof_seconds(instance, "auto", values["optimum"], 10, 2) for instance, values in cases]
     row("`auto`, 2 workers", f"{sum(map(bool, times))} of {len(times)}", times[0], max(filter(None, times)))
     assert all(dahfsp.solve(i, "enumerate").best_decodable == values["best_decodable"] for i, values in cases)
+
+
+def rule_toys(options) -> None:
+    """`milp` gets those without breaks. `--checker` gives a second opinion on every schedule."""
+    cases = listed(ROOT / "tests" / "data" / "rule-toys")
+    header("Method", "Rule toys proved", "Slowest (s)", "Total (s)", "Accepted by the second checker")
+    for method in options.methods or ("auto", "cpsat", "milp"):
+        results, accepted = [], 0
+        for instance, values in (case for case in cases if method != "milp" or not case[0].breaks):
+            results.append(result := dahfsp.solve(instance, method, time_limit=options.seconds, workers=2))
+            assert result.lower_bound <= values["optimum"] <= result.value, (instance.name, method)
+            accepted += bool(options.checker) and _is_accepted(options.checker, instance, result.schedule)
+        times, proved = [result.runtime for result in results], sum(result.status == "optimal" for result in results)
+        second = f"{accepted} of {len(results)}" if options.checker else "not asked"
+        row(f"`{method}`", f"{proved} of {len(results)}", max(times), sum(times), second)
+
+
+def _is_accepted(checker: Path, instance, schedule) -> bool:
+    with tempfile.TemporaryDirectory() as folder:
+        files = Path(folder) / "instance.json", Path(folder) / "schedule.json"
+        dahfsp.write_instance(instance, files[0])
+        dahfsp.write_schedule(schedule, files[1])
+        answer = subprocess.run([sys.executable, checker, *files], capture_output=True, text=True)
+    if answer.returncode:
+        print(f"{instance.name}: {answer.stdout}{answer.stderr}", file=sys.stderr)
+    return answer.returncode == 0
 
 
 def reach(options) -> None:
@@ -100,8 +131,18 @@ def limits(_) -> None:
 
 
 if __name__ == "__main__":
-    parts = {"toys": toys, "reach": reach, "small": small, "published": published, "limits": limits}
-    options = arguments(__doc__, *parts, seconds=60)
-    warm_up("auto", "enumerate")
+    parts = {
+        "toys": toys,
+        "rule-toys": rule_toys,
+        "reach": reach,
+        "small": small,
+        "published": published,
+        "limits": limits,
+    }
+    own = argparse.ArgumentParser(add_help=False)
+    own.add_argument("--checker", type=Path, help="a Python script that takes INSTANCE.json SCHEDULE.json and exits 0")
+    options = arguments(__doc__, *parts, seconds=60, parents=[own])
+    if options.parts != ["rule-toys"]:
+        warm_up("auto", "enumerate")
     for part in options.parts:
         parts[part](options)
