@@ -96,9 +96,7 @@ def crosscheck(
     if decoder is not None and not callable(decoder):
         raise InputError(f"the decoder must be a function of (instance, factories, order), not {decoder!r}")
     run, rules = Run(instance, Settings(seconds, seed=seed), started), ", ".join(binding_rules(instance))
-    warm_ups = (
-        [_rule_bounds.warm_up] if run.shop.rules else [method_row(name).warm_up for name in ("auto", "enumerate")]
-    )
+    warm_ups = [method_row("auto").warm_up_for(run.shop), None if rules else method_row("enumerate").warm_up]
     for warm_up in filter(None, warm_ups):
         run.started += compile_off_the_clock(warm_up)
     provers = _IndependentProvers(run, rules)
