@@ -11,6 +11,7 @@ from ..problem._schedule import Operation, Schedule
 from ..problem._times import THOUSANDTHS, Time, exact, from_thousandths
 from ._durations import seconds_of
 from ._input import warn
+from ._names import Names
 from ._worked_out import plain
 
 _NAMES_SHOWN = 5
@@ -19,7 +20,7 @@ _NAMES_SHOWN = 5
 def completed_plan(instance: Instance, rows: Sequence[Operation], clock: Clock | None = None) -> Schedule:
     """A row's start or end may be None. `clock` is the one that the rows' numbers count on, if that is known."""
     filled = [row._replace(start=_or_zero(row.start), end=_or_zero(row.end)) for row in rows]
-    operations = Schedule(filled).operations
+    operations = _respelt(instance, Schedule(filled).operations)
     if clock and instance.clock and clock != instance.clock:
         operations = _on_clock(operations, clock, instance.clock)
     products = {product.name: product for product in instance.products}
@@ -32,7 +33,9 @@ def completed_plan(instance: Instance, rows: Sequence[Operation], clock: Clock |
         elif row.start is None and row.end is None:
             untimed.append(operation)
         else:
-            placed = operation if operation.factory else operation._replace(factory=factories.get(row.product, ""))
+            placed = (
+                operation if operation.factory else operation._replace(factory=factories.get(operation.product, ""))
+            )
             kept.append(_with_span(placed, row, product))
     if gone := sorted({op.factory for op in kept} - {"", *(factory.name for factory in instance.factories)}):
         warn(f"the instance has no factory {' or '.join(map(brief, gone[:_NAMES_SHOWN]))}, which the plan names")
@@ -43,6 +46,16 @@ def completed_plan(instance: Instance, rows: Sequence[Operation], clock: Clock |
 
 def _or_zero(time: Time | None) -> Time:
     return 0 if time is None else time
+
+
+def _respelt(instance: Instance, operations: Sequence[Operation]) -> tuple[Operation, ...]:
+    """A product typed in other letter case would be taken for a cancelled one."""
+    products = Names("product", (product.name for product in instance.products))
+    factories = Names("factory", (factory.name for factory in instance.factories))
+    return tuple(
+        op._replace(product=products.find(op.product) or op.product, factory=factories.find(op.factory) or op.factory)
+        for op in operations
+    )
 
 
 def _on_clock(operations: Sequence[Operation], old: Clock, new: Clock) -> tuple[Operation, ...]:

@@ -9,6 +9,7 @@ from ..problem._errors import InputError
 from ..problem._instance import Instance
 from ..problem._objective import OBJECTIVES, Objective, objective_fault
 from ..problem._schedule import STEPS, Operation, Schedule
+from ..problem._times import Time
 from ._cells import Unreadable, cell_text, fold
 from ._checksum import CHECKSUM
 from ._dates import is_date
@@ -77,7 +78,8 @@ class _RowReader:
 
     def __init__(self, table: Table, instance: Instance, is_plan: bool) -> None:
         self._table, self._instance, self._is_plan = table, instance, is_plan
-        self._moments = list(table.cells_in(map(table.column, ("start", "end"))))
+        self._moments = dict.fromkeys(table.cells_in(map(table.column, ("start", "end"))))
+        self._dates: dict[object, Time] = {}  # Reading one is slow, and most ends are another row's start.
         self._numbers = NumberReader(self._moments, table.decimal_point_is_usual)
         # A plan is retimed anyway, so a time that is finer than the new unit allows does no harm there.
         self._times = TimeReader(instance.clock, self._moments, self._numbers, round_up=is_plan or None)
@@ -109,7 +111,8 @@ class _RowReader:
         return operations
 
     def _operation(self, row: Row) -> Operation:
-        step = next((step for step in STEPS if step == fold(cell_text(row["step"]))), None)
+        typed = row["step"] if row["step"] in STEPS else fold(cell_text(row["step"]))
+        step = next((step for step in STEPS if step == typed), None)
         if step is None:
             raise ValueError(f"the step must be one of {', '.join(STEPS)}, not {cell_text(row['step'])!r}")
         product = self._name(row, "product", self._products)
@@ -126,12 +129,14 @@ class _RowReader:
 
     def _time(self, row: Row, key: str) -> Any:
         cell = row[key]
+        if cell in self._dates:
+            return self._dates[cell]
         if is_blank(cell) and self._is_plan:
             return None
         if type(cell) is int or is_blank(cell) or is_number(cell) or not (self._instance.clock or is_date(cell)):
             return self._number(row, key)
         try:
-            return self._times.moment(cell)
+            return self._dates.setdefault(cell, self._times.moment(cell))
         except ValueError as error:
             error.args = (f"the {key} {error}",)
             raise

@@ -57,9 +57,10 @@ def test_stale_claims_and_a_missing_end_in_json(tmp_path):
     dahfsp.write_schedule(PLAN, path := tmp_path / "a.json", PLANT)
     document = json.loads(path.read_text()) | {"makespan": 1, "lower_bound": 99, "status": "optimal"}
     del document["operations"][0]["end"], document["operations"][0]["factory"]
+    document["operations"][1] |= {"product": "valve ", "factory": "NORTH"}
     path.write_text(json.dumps(document))
     assert dahfsp.read_plan(path, PLANT) == dahfsp.Schedule(OPERATIONS, instance="week-1", objective="tardiness")
     document["operations"][1]["start"] = "soon"
     path.write_text(json.dumps(document))
-    with pytest.raises(InputError, match=r"operation 2 \(product 'Valve'\): start must be a number"):
+    with pytest.raises(InputError, match=r"operation 2 \(product 'valve '\): start must be a number"):
         dahfsp.read_plan(path, PLANT)
