@@ -30,6 +30,8 @@ _FEWEST_CELLS, _MOST_TABLE_CELLS = 48, 12_000_000
 _OVERHEAD_CELLS = 64
 # The weight that earlier subproblem solutions keep in the relaxed solution, after each test.
 _SOLUTION_MEMORY = 0.8
+# A factory is frequent if it was chosen this often, compared with the product's favourite.
+_FREQUENT_SHARE = 0.3
 
 
 class GridLagrangian(ABC):
@@ -114,11 +116,9 @@ class GridLagrangian(ABC):
         """Raise `bound` to what the mean multipliers prove. `done` runs from 0 to 1 on each grid."""
 
     def relaxed_solution(self) -> tuple[Ints, Ints]:
-        """Each product's most frequent factory, and [component, stage] the mean starts there, in ticks."""
+        """A factory for each product, and [component, stage] the mean starts there, in ticks."""
         shop, blocks, placements = self.shop, self._blocks, self._blocks.placements
-        share = np.zeros(shop.eligible.shape)
-        share[placements.factory, placements.product] = self._chosen
-        factory = np.where(share.any(axis=0), share.argmax(axis=0), self._earliest.completion.argmin(axis=0))
+        factory = self._rounded_factories()
         # A product that was left out has no weight, so it goes last.
         heads = np.stack([step.head for step in self._earliest.steps[: shop.stage_count]], axis=2)
         starts = heads[factory[shop.product_of], np.arange(shop.component_count)] + self._span() * blocks.unit
@@ -131,6 +131,23 @@ class GridLagrangian(ABC):
             here = factory[shop.product_of] == number
             starts[here] = end_of(calendar, starts[here])
         return factory, starts
+
+    def _rounded_factories(self) -> Ints:
+        """Each product in turn goes to that one of its frequent factories which is furthest behind the relaxed load."""
+        blocks, placements, factory = self._blocks, self._blocks.placements, self._earliest.completion.argmin(axis=0)
+        level = self._relaxation.multipliers.mean[..., 1 : self.cells + 1].mean(axis=(0, 2), dtype=float)
+        load = np.bincount(blocks.owner, blocks.length * level[blocks.step])
+        firsts, behind = blocks.first_of_product, np.zeros(self.shop.factory_count)
+        chosen, ends = (np.add.reduceat(own, firsts[:-1]) for own in (self._chosen, self._start_sums[blocks.assembly]))
+        for number in np.argsort(ends / np.maximum(chosen, 1e-9)).tolist():
+            if chosen[number] > 0:
+                own = slice(firsts[number], firsts[number + 1])
+                share, places = self._chosen[own] / chosen[number], placements.factory[own]
+                behind[places] += share * load[own]
+                best = np.where(share >= _FREQUENT_SHARE * share.max(), behind[places], -np.inf).argmax()
+                behind[places[best]] -= load[own][best]
+                factory[placements.product[own.start]] = places[best]
+        return factory
 
     def _surplus(self) -> tuple[int, int]:
         """By how much the cheapest blocks cost more than all the machines' time, and the cost of that time."""
