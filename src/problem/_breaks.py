@@ -3,12 +3,14 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import product
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
-from ._calendar import Pause
 from ._rules import Break, step_index
 from ._times import thousandths
 from ._unchecked import UncheckedFactory
+
+if TYPE_CHECKING:
+    from ._calendar import Pause
 
 
 class MachineBreaks(NamedTuple):
@@ -36,6 +38,6 @@ def breaks_by_machine(factories: Sequence[UncheckedFactory], breaks: Sequence[Br
                 yield MachineBreaks(number, step, machine - 1, shared + named)
 
 
-def pause(row: Break, tick: int = 1) -> Pause:
+def pause(row: Break, tick: int = 1) -> "Pause":
     """In ticks of this many thousandths."""
     return thousandths(row.start) // tick, thousandths(row.end) // tick, thousandths(row.every or 0) // tick

@@ -4,7 +4,6 @@ from collections.abc import Callable, Iterator
 from reprlib import repr as brief
 
 from ._breaks import breaks_by_machine, pause
-from ._calendar import Calendar
 from ._errors import InputError
 from ._limits import MAX_BREAK_ROWS, MAX_SETUP_ROWS, MAX_TOTAL_TIME, MAX_WEIGHT
 from ._objective import objective_fault
@@ -164,6 +163,8 @@ def _span_faults(row: Break) -> Iterator[str]:
 
 
 def _idle_machine_faults(instance: UncheckedInstance, row_name: RowName) -> Iterator[str]:
+    from ._calendar import Calendar  # It loads NumPy, which reading an instance does not otherwise need.
+
     groups = list(breaks_by_machine(instance.factories, instance.breaks))
     pauses, tested = [pause(row) for row in instance.breaks], set()
     for factory, step, machine, rows in groups:
