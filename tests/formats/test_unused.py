@@ -8,6 +8,7 @@ import pytest
 import dahfsp
 from dahfsp.formats._json import dump_instance, dump_schedule
 from dahfsp.study._best_known import best_known_values
+from dahfsp.study._plan import Entry
 from tests.formats.tables import CLEAN, EXPECTED, changed, save_folder, save_workbook
 from tests.support import DATA, sample_schedule
 
@@ -99,7 +100,8 @@ def test_a_dispatch_lists_extra_column_and_second_assembly_machine(tmp_path, cap
 
 
 def test_a_second_column_of_best_known_values(caplog):
-    assert best_known_values(DATA / "toys" / "values.csv", ["paper-example"], None)["paper-example"] == 358
+    entries = [Entry("paper-example", "", dahfsp.example())]
+    assert best_known_values(DATA / "toys" / "values.csv", entries, None)["paper-example"] == 358
     assert "the column 'best_decodable' is not used" in caplog.text
 
 
