@@ -17,6 +17,7 @@ if _typing.TYPE_CHECKING:
     from .formats._template import write_template as write_template
     from .heuristics.paper._decoder import decode as decode
     from .heuristics.paper._evaluator import Evaluator as Evaluator
+    from .problem._changes import Change as Change
     from .problem._errors import DahfspError as DahfspError
     from .problem._errors import InputError as InputError
     from .problem._errors import SolverError as SolverError
@@ -67,6 +68,7 @@ _NAMES_BY_MODULE = {
     "formats._template": ["write_template"],
     "heuristics.paper._decoder": ["decode"],
     "heuristics.paper._evaluator": ["Evaluator"],
+    "problem._changes": ["Change"],
     "problem._errors": ["DahfspError", "InputError", "SolverError", "TooLargeError"],
     "problem._example": ["example"],
     "problem._generator": ["generate"],

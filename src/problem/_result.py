@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from math import inf
 from typing import Literal, NamedTuple, Self
 
+from ._changes import Change
 from ._objective import Objective
 from ._schedule import Schedule
 from ._times import Time
@@ -131,6 +132,8 @@ class Result:
         The best makespan that the paper's encoding can express. Only `enumerate` sets it, when it runs to its end.
     notes : tuple of str
         What you should know about the run, such as a worker that failed.
+    changes : tuple of Change
+        With `repair` or `now`, the products whose plan differs from the old one.
     """
 
     schedule: Schedule | None
@@ -143,6 +146,7 @@ class Result:
     best_decodable: Time | None = None
     notes: tuple[str, ...] = ()
     objective: Objective = "makespan"
+    changes: tuple[Change, ...] = ()
 
     @property
     def makespan(self) -> Time | None:

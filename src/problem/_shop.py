@@ -5,6 +5,7 @@ whole number of ticks, and a change of time unit changes nothing inside a solver
 """
 
 import math
+from collections.abc import Iterable
 from contextlib import suppress
 from typing import NamedTuple
 
@@ -173,12 +174,16 @@ class Shop(NamedTuple):
         )
 
 
-def build_shop(instance: Instance, tells_machines_apart: bool = False) -> Shop:
-    """With `tells_machines_apart`, the shop has `rules` and all its machines, whatever the instance is."""
+def build_shop(instance: Instance, tells_machines_apart: bool = False, moments: Iterable[Time] = ()) -> Shop:
+    """With `tells_machines_apart`, the shop has `rules` and all its machines, whatever the instance is.
+
+    `moments` are further times that must be whole ticks.
+    """
     sizes = [len(product.components) for product in instance.products]
     first = np.cumsum([0, *sizes], dtype=np.int64)
     eligible, scaled = _times_in_thousandths(instance, first)
-    tick = math.gcd(*(int(np.gcd.reduce(times, axis=None)) for times in scaled), *rule_times(instance)) or THOUSANDTHS
+    divisors = [int(np.gcd.reduce(times, axis=None)) for times in scaled]
+    tick = math.gcd(*divisors, *rule_times(instance), *map(thousandths, moments)) or THOUSANDTHS
     breaks = list(breaks_by_machine(instance.factories, instance.breaks)) if instance.breaks else []
     machines = np.array([factory.machines for factory in instance.factories], dtype=np.int64)
     useful = np.minimum(machines, first[-1])  # More identical machines than components are of no use.

@@ -1,5 +1,6 @@
 """A schedule as arrays of ticks."""
 
+from collections.abc import Sequence
 from heapq import heapreplace
 from typing import NamedTuple
 
@@ -67,7 +68,14 @@ def earliest_timetable(
     return Timetable(factory.copy(), start, machine, transport_start, assembly_start, makespan)
 
 
-def _earliest_with_rules(shop: Shop, factory: Ints, priorities: list[Priorities], given: Ints | None) -> Timetable:
+def timetable_on_machines(shop: Shop, factory: Ints, priorities: Sequence[Priorities], machine: Ints) -> Timetable:
+    """The same for a shop with rules, with priorities [step][job]. It keeps the machines even where they are alike."""
+    return _earliest_with_rules(shop, factory, priorities, machine, keeps_machines=True)
+
+
+def _earliest_with_rules(
+    shop: Shop, factory: Ints, priorities: Sequence[Priorities], given: Ints | None, keeps_machines: bool = False
+) -> Timetable:
     rules = shop.rules
     assert rules
     processing, *last_times = durations(shop, factory)
@@ -77,7 +85,7 @@ def _earliest_with_rules(shop: Shop, factory: Ints, priorities: list[Priorities]
         if step == shop.stage_count:
             ready = np.maximum.reduceat(ready, shop.first_component[:-1])
         where = factory[shop.product_of] if is_stage else factory
-        if rules.setups or rules.calendars:
+        if rules.setups or rules.calendars or keeps_machines:
             wanted = given[:, step] if is_stage and given is not None else np.full(len(ready), -1)
             start, machine, ready = serve_with_rules(shop, step, where, priorities[step], ready, times, wanted)
         else:

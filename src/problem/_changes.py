@@ -1,0 +1,76 @@
+"""What differs between an old plan and the new one."""
+
+from collections import defaultdict
+from typing import Literal, NamedTuple
+
+from ._old_plan import planned_factories
+from ._schedule import Schedule
+from ._times import Time
+
+Kind = Literal["added", "dropped", "moved", "later", "earlier", "rescheduled"]
+
+
+class Change(NamedTuple):
+    """How one product fares in a new plan. It is a named tuple of these fields, in this order.
+
+    Attributes
+    ----------
+    product : str
+        The product's name.
+    kind : str
+        The first of these that applies: `added`, `dropped`, `moved` to another factory, complete `later`, complete
+        `earlier`, or `rescheduled` if only some operation has another time or machine.
+    old_factory : str or None
+        Its factory in the old plan, or None if it was added.
+    new_factory : str or None
+        Its factory in the new plan, or None if it was dropped.
+    old_completion : int or float or None
+        Its last end in the old plan, or None if it was added.
+    new_completion : int or float or None
+        Its last end in the new plan, or None if it was dropped.
+    """
+
+    product: str
+    kind: Kind
+    old_factory: str | None
+    new_factory: str | None
+    old_completion: Time | None
+    new_completion: Time | None
+
+
+class _Planned(NamedTuple):
+    factory: str
+    completion: Time
+    work: frozenset[object]
+
+
+def plan_changes(old: Schedule, new: Schedule, now: Time | None) -> tuple[Change, ...]:
+    """In the new plan's order of products, and then those that were dropped."""
+    before, after, changes = _by_product(old, now), _by_product(new, now), []
+    for name in after | before:
+        was, becomes = before.get(name), after.get(name)
+        if was != becomes:
+            factories = was.factory if was else None, becomes.factory if becomes else None
+            ends = was.completion if was else None, becomes.completion if becomes else None
+            changes.append(Change(name, _kind(was, becomes), *factories, *ends))
+    return tuple(changes)
+
+
+def _kind(was: _Planned | None, becomes: _Planned | None) -> Kind:
+    if was is None or becomes is None:
+        return "added" if was is None else "dropped"
+    if was.factory != becomes.factory:
+        return "moved"
+    if was.completion == becomes.completion:
+        return "rescheduled"
+    return "later" if becomes.completion > was.completion else "earlier"
+
+
+def _by_product(plan: Schedule, now: Time | None) -> dict[str, _Planned]:
+    operations, factories = defaultdict(list), planned_factories(plan, now)
+    for operation in plan.operations:
+        operations[operation.product].append(operation)
+    return {
+        name: _Planned(factories[name], max(op.end for op in own), frozenset(op for op in own if op.end > op.start))
+        for name, own in operations.items()
+    }
