@@ -21,7 +21,7 @@ class PaperMilpParameters(Parameters):
 
 
 def find_warm_start(run: Run) -> None:
-    seconds = min(_WARM_START_SHARE * run.seconds_left(), _MOST_WARM_START_SECONDS)
+    seconds = min(_WARM_START_SHARE * run.seconds_to_share(), _MOST_WARM_START_SECONDS)
     if run.shop.rules:
         from .auto._rule_cycles import search_briefly
 

@@ -2,7 +2,7 @@
 
 import threading
 from collections.abc import Callable
-from functools import cache
+from functools import cache, partial
 from typing import NamedTuple
 
 from ..problem._conversion import to_schedule
@@ -36,8 +36,10 @@ class _Best(NamedTuple):
 class Incumbent:
     """Safe to share between threads. Times are in ticks, and bounds are on the objective's value."""
 
-    def __init__(self, instance: Instance, shop: Shop) -> None:
+    def __init__(self, instance: Instance, shop: Shop, convert: Callable[[Timetable], Schedule] | None = None) -> None:
+        """When replanning, `convert` adds the past to a timetable."""
         self._instance, self._shop = instance, shop
+        self._convert = convert or partial(to_schedule, instance, shop)
         self._lock = threading.Lock()
         self._best: _Best | None = None
         self._checked: tuple[Timetable, Schedule] | None = None
@@ -112,7 +114,7 @@ class Incumbent:
         return self._checked[1]
 
     def checked(self, timetable: Timetable) -> Schedule:
-        schedule = to_schedule(self._instance, self._shop, timetable)
+        schedule = self._convert(timetable)
         if not (report := check(self._instance, schedule)):
             raise SolverError(f"a schedule failed its check, which is a bug: {report.violations[0]}")
         return schedule

@@ -15,6 +15,7 @@ from ..problem._result import TracePoint
 from ..problem._shop import build_shop
 from ..problem._timetable import Timetable
 from ._incumbent import Incumbent, Score, score_of
+from ._replanning import Replanning
 
 # On a huge instance the search stops early enough to build and check the schedule within the time limit.
 _CLOSING_SECONDS_AN_OPERATION, _NEGLIGIBLE_SECONDS, _LARGEST_CLOSING_SHARE = 2e-5, 0.1, 0.5
@@ -31,10 +32,12 @@ class Settings:
 
 
 class Run:
-    def __init__(self, instance: Instance, settings: Settings, started: float) -> None:
+    def __init__(
+        self, instance: Instance, settings: Settings, started: float, replanning: Replanning | None = None
+    ) -> None:
         self.settings, self.started = settings, started
-        self.shop = build_shop(instance)
-        self.incumbent = Incumbent(instance, self.shop)
+        self.shop = replanning.shop if replanning else build_shop(instance)
+        self.incumbent = Incumbent(instance, self.shop, replanning.schedule if replanning else None)
         for name, ticks in quick_bounds(self.shop).items():
             self.incumbent.raise_bound(name, ticks)
         if self.shop.objective == "tardiness":
@@ -48,6 +51,7 @@ class Run:
         self._closing_seconds = min(closing, _LARGEST_CLOSING_SHARE * (settings.time_limit or 0))
         self._evaluations = 0
         self._stopped = False
+        self._stalls_at = math.inf
         self._halts: list[Callable[[], None]] = []
         self._lock = threading.Lock()
 
@@ -63,8 +67,19 @@ class Run:
         return math.inf if limit is None else max(0.0, limit - self._closing_seconds - self.elapsed())
 
     def is_over(self) -> bool:
-        """Out of time, or told to stop."""
-        return self._stopped or self.seconds_left() == 0
+        """Out of time, stalled, or told to stop."""
+        return self._stopped or self.seconds_left() == 0 or self.has_stalled()
+
+    def has_stalled(self) -> bool:
+        return self._stalls_at < math.inf and self.elapsed() >= self._stalls_at
+
+    def reset_stall(self) -> None:
+        if self.settings.stall and self.incumbent.score:
+            self._stalls_at = self.elapsed() + self.settings.stall
+
+    def seconds_to_share(self) -> float:
+        """The time of which a solver's turn is a share. In a longer one, the run could stall before it searches."""
+        return min(self.seconds_left(), self.settings.stall or math.inf)
 
     def is_settled(self) -> bool:
         return self.is_over() or self.incumbent.is_final
@@ -102,6 +117,7 @@ class Run:
             if self.incumbent.offer(score, makespan, build, rank):
                 times = self.shop.time(makespan), self.shop.time(score.value)
                 self.trace.append(TracePoint(self.elapsed(), self._evaluations, *times))
+                self.reset_stall()
 
     def task(self, seconds: float = math.inf, workers: int | None = None) -> Task:
         """A job for an exact solver, which starts from the best schedule and bound so far."""

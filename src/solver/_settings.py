@@ -10,6 +10,8 @@ from ._methods import method_parameters, method_row
 from ._run import Settings
 
 DEFAULT_SECONDS = 10.0
+# With a stall, the default limit is at least this many of them, so that it is the stall that ends the run.
+_DEFAULT_STALLS = 10
 _PAPER_SECONDS_PER_PRODUCT_STAGE = 0.1
 _MOST_DEFAULT_WORKERS, _MOST_WORKERS = 8, 256
 
@@ -39,14 +41,15 @@ def settings_for(
     seed: int,
     workers: int | None,
     parameters: Mapping[str, object] | None,
+    stall: float | None = None,
 ) -> Settings:
-    row = method_row(method)
+    row, stall = method_row(method), None if stall is None else positive_number("stall", stall)
     if max_evaluations is not None:
         max_evaluations = whole_number("max_evaluations", max_evaluations, most=2**60)
         if not row.counts_evaluations:
             raise InputError(f"{method} does not count evaluations; give it a time limit instead")
     elif time_limit is None:
-        time_limit = DEFAULT_SECONDS
+        time_limit = max(DEFAULT_SECONDS, _DEFAULT_STALLS * (stall or 0))
     if workers is None:  # Under a budget, the result must not depend on the machine's core count.
         workers = default_workers() if row.uses_all_cores and max_evaluations is None else 1
     return Settings(
@@ -55,4 +58,5 @@ def settings_for(
         seed=whole_number("seed", seed, least=0),
         workers=whole_number("workers", workers, most=_MOST_WORKERS),
         parameters=method_parameters(method, parameters),
+        stall=stall,
     )

@@ -3,19 +3,19 @@
 import math
 import time
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 
-from ..problem._conversion import verbatim_timetable
-from ..problem._errors import InputError, SolverError
+from ..problem._errors import SolverError
 from ..problem._in_force import with_objective
 from ..problem._instance import Instance
+from ..problem._now import Moment
 from ..problem._result import Progress, Result
 from ..problem._schedule import Schedule
-from ..problem._timetable import without_waiting
-from ..verify._checker import check
 from ._incumbent import Score
 from ._methods import method_row, require_method_takes
 from ._run import Run
 from ._settings import settings_for
+from ._start import new_run
 from ._supervisor import compile_off_the_clock, supervise
 
 _CHECKPOINT_SECONDS = 1.0
@@ -33,6 +33,9 @@ def solve(
     seed: int = 0,
     workers: int | None = None,
     start: Schedule | None = None,
+    repair: bool = False,
+    now: Moment | None = None,
+    stall: float | None = None,
     parameters: Mapping[str, object] | None = None,
     on_progress: Callable[[Progress], None] | None = None,
     on_schedule: Callable[[Schedule], None] | None = None,
@@ -68,6 +71,17 @@ def solve(
         its baselines make independent runs and keep the best.
     start : Schedule, optional
         A feasible schedule. The result is never worse than it. "auto" and the exact models continue from it.
+    repair : bool, default False
+        If true, `start` may have been edited, or made for an earlier form of the instance. Its factories, machines and
+        orders are kept as far as possible, it is retimed, products are added and dropped, and it is then improved.
+        Among equal plans, "auto" and "cpsat" prefer the one in which the fewest products change factory. With
+        ``max_evaluations=1`` the repaired plan is returned as it is.
+    now : int or float or datetime.datetime, optional
+        Replan from this time. The operations of `start` that began before it keep their start and machine, their
+        products stay in their factories, and nothing else starts before it. The lower bound is then for such plans.
+        Only "auto" and "cpsat" take it. A date and time needs an instance with a clock.
+    stall : float, optional
+        Stop after this many seconds without a better value. The default time limit is then at least ten times this.
     parameters : mapping of str to number, optional
         Parameters of the method by name, such as ``{"population": 90}`` for "csfla" or ``{"start_temperature": 0.2}``
         for "auto". Each method's page in the manual lists its parameters.
@@ -94,15 +108,28 @@ def solve(
         If a solver failed and left no schedule, or a schedule failed its check.
     """
     started = time.monotonic()
-    instance, row = with_objective(instance, objective), method_row(method)
+    instance = with_objective(instance, objective)
     require_method_takes(method, instance)
-    run = Run(instance, settings_for(instance, method, time_limit, max_evaluations, seed, workers, parameters), started)
-    if row.require_fit:
-        row.require_fit(run.shop)
-    if start is not None:
-        _adopt_start(run, instance, start)
+    settings = settings_for(instance, method, time_limit, max_evaluations, seed, workers, parameters, stall)
+    run, replanning = new_run(instance, method, settings, started, start, repair, now)
+    report = _Reporter(run, method, on_progress, on_schedule)
+    if replanning:
+        report()  # A planner gets the repaired plan before any kernel is loaded.
+    # The repaired plan is one evaluation, so that budget asks for it as it is.
+    interrupted = False if replanning and settings.max_evaluations == 1 else _search(run, method, report)
+    result = _result(run, method, interrupted)
+    if replanning is None or result.schedule is None:
+        return result
+    notes = (*result.notes, *replanning.notes(result.schedule))
+    return replace(result, changes=replanning.changes(result.schedule), notes=notes)
+
+
+def _search(run: Run, method: str, report: Callable[[], None]) -> bool:
+    """True if Ctrl-C ended it."""
+    row = method_row(method)
     if warm_up := row.warm_up_for(run.shop):
         run.started += compile_off_the_clock(warm_up)
+    run.reset_stall()
 
     def guarded(run: Run) -> None:
         try:
@@ -110,16 +137,7 @@ def solve(
         except SolverError as error:
             run.note_failure(method, error)
 
-    interrupted = supervise(run, guarded, _Reporter(run, method, on_progress, on_schedule))
-    return _result(run, method, interrupted)
-
-
-def _adopt_start(run: Run, instance: Instance, start: Schedule) -> None:
-    # What the start claims about itself does not matter: a planner may have edited it.
-    faults = [v.message for v in check(instance, start).violations if v.kind not in ("makespan", "value", "claim")]
-    if faults:
-        raise InputError(f"the start is not feasible: {fault}" for fault in faults)
-    run.offer_timetable(without_waiting(run.shop, verbatim_timetable(instance, run.shop, start)), rank=-1)
+    return supervise(run, guarded, report)
 
 
 class _Reporter:
@@ -177,6 +195,8 @@ def _result(run: Run, method: str, interrupted: bool) -> Result:
     if schedule is None and run.failures:
         raise SolverError(" ".join(run.failures))
     notes = [*run.failures, *run.notes, *run.incumbent.refuted_bounds()]
+    if run.has_stalled() and run.seconds_left() and not (interrupted or run.incumbent.is_final):
+        notes.append(f"The run stopped after {run.settings.stall:g} s without a better value.")
     if schedule is None and not interrupted:
         notes.append(f"{method} found no schedule in the time given. Allow more time, give a start, or use auto.")
     return Result(

@@ -54,7 +54,7 @@ class _Portfolio:
     def __init__(self, run: Run, pool: Pool) -> None:
         self._run, self._pool, self._allocation = run, pool, Allocation(run, run.settings.parameters.least_search_share)
         self._parameters: AutoParameters = run.settings.parameters
-        self._seconds = run.seconds_left() * (_LONE_WORKER_FACTOR if run.settings.workers == 1 else 1)
+        self._seconds = run.seconds_to_share() * (_LONE_WORKER_FACTOR if run.settings.workers == 1 else 1)
         self._decomposition: Decomposition | None = None
 
     def work(self, worker: int) -> None:

@@ -32,6 +32,9 @@ _FEWEST_EVALUATIONS, _GROWTH, _MOST_GROWING_CYCLES = 20_000, 1.1, 100
 _POLISHES_AN_EVALUATION = 2
 # Ties get this share of the time or budget, and are annealed between these multiples of the mean processing time.
 _TIE_SHARE, _TIE_TEMPERATURES = 0.04, (0.1, 0.01)
+# In a return to the old plan, a move costs from this share of the mean processing time to all of it. The
+# temperatures are multiples of that price.
+_LEAST_MOVE_PRICE, _RETURN_TEMPERATURES = 0.05, (1.0, 0.1)
 # Turning the annealer's best into a timetable may take this share of the time.
 _REPORTING_SHARE = 0.03
 
@@ -93,7 +96,9 @@ class RuleSearcher(Worker[RulePool]):
         seconds = self.cycle_seconds()
         is_last = 2 * evaluations > min(self.budget, self._evaluations_a_second * seconds)
         has_ties = shop.objective == "tardiness" or self.pool.tables.old_factory.max() >= 0
-        if self._is_breaking_ties:
+        if self._is_breaking_ties and self.pool.score.moved and self._cycles % 2:
+            self._move_fewer(min(evaluations, self.budget), seconds)
+        elif self._is_breaking_ties:
             self._break_ties(min(evaluations, self.budget), seconds)
         elif not is_last:
             self._improve(evaluations, seconds, is_last)
@@ -146,6 +151,14 @@ class RuleSearcher(Worker[RulePool]):
         if share < 1 and not self.must_stop():
             polish(self, pool.best, costs, (1 - share) * evaluations, until - self.run.elapsed())
 
+    def _move_fewer(self, evaluations: float, seconds: float) -> None:
+        """Begin again from the old plan at a price for each move, since no one move may lead there from the best."""
+        pool, (hot, cold) = self.pool, _RETURN_TEMPERATURES
+        price = pool.tables.mean_time * _LEAST_MOVE_PRICE ** self.choices.random()
+        costs = self._costs()._replace(move=price, target=pool.best.makespan / pool.tables.unit)
+        self._anneal(pool.first_solution, costs, (hot * price, cold * price), evaluations, seconds, is_last=False)
+        self._report()
+
     def _anneal(
         self,
         start: Solution,
@@ -184,7 +197,9 @@ class RuleSearcher(Worker[RulePool]):
 
 
 def new_rule_pool(run: Run) -> RulePool:
-    first = first_timetable(run)
+    # When replanning, the repaired plan comes first, however poor it is.
+    first = run.incumbent.timetable() if run.shop.rules and run.shop.rules.old_factory is not None else None
+    first = first or first_timetable(run)
     return RulePool(run, rule_tables(run.shop, first.makespan), first)
 
 

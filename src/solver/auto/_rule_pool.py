@@ -20,7 +20,7 @@ class RulePool:
         self.tables = tables
         self.best, self.score = first, score_of(run.shop, first)
         # The best order, and its score as the annealer decodes it. Polishing may have made another one the best.
-        self.solution = solution_like(run.shop, first.factory, first.start)
+        self.solution = self.first_solution = solution_like(run.shop, first.factory, first.start)
         self.decoded: tuple[float, ...] = (float("inf"),)
         # The temperature of a worker that is in its last cycle, if any is.
         self.final_temperature: float | None = None

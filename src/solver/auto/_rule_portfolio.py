@@ -37,7 +37,7 @@ def auto_with_rules(run: Run) -> None:
 def _work(run: Run, pool: RulePool, worker: int) -> None:
     searcher, parameters = RuleSearcher(run, pool, worker), run.settings.parameters
     if worker == 0:
-        seconds = run.seconds_left() * (_LONE_WORKER_FACTOR if run.settings.workers == 1 else 1)
+        seconds = run.seconds_to_share() * (_LONE_WORKER_FACTOR if run.settings.workers == 1 else 1)
         searcher.search(cycles=1)
         has_cpsat_turn = parameters.rule_cpsat_share * seconds >= _SHORTEST_TURN_SECONDS and _is_small(run)
         if share := min(parameters.rule_bound_share, _SHARE_BEFORE_CPSAT if has_cpsat_turn else 1):
