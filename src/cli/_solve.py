@@ -1,7 +1,6 @@
 """`dahfsp solve`."""
 
 import sys
-import textwrap
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -10,8 +9,7 @@ from typing import Annotated
 import typer
 
 from ..problem._errors import InputError
-from ..problem._instance import Instance
-from ..problem._result import Progress, Result
+from ..problem._result import Progress
 from ..problem._schedule import Schedule
 from ._common import (
     CHECK_FAILED,
@@ -19,16 +17,19 @@ from ._common import (
     EncodingOption,
     FormatOption,
     InstanceArgument,
+    JsonOption,
+    ObjectiveOption,
+    RoundUpOption,
     SeedOption,
     load_instance,
+    parse_moment,
     parse_parameters,
     percent,
-    print_facts,
     require_distinct,
     tell,
 )
+from ._summary import Summary
 
-_PRODUCTS_SHOWN = 60
 _METHODS = (
     "auto, csfla, milp, milp-paper, cpsat, decompose, enumerate, sfla, sfla-ns1, "
     "or the adaptations hvns, idcoa and iwoa."
@@ -38,6 +39,7 @@ _METHODS = (
 def solve(
     source: InstanceArgument,
     method: Annotated[str, typer.Option(help=_METHODS)] = "auto",
+    objective: ObjectiveOption = None,
     time_limit: Annotated[
         str | None,
         typer.Option(
@@ -45,11 +47,20 @@ def solve(
         ),
     ] = None,
     max_evaluations: Annotated[int | None, typer.Option(help="Stop after evaluating this many solutions.")] = None,
+    stall: Annotated[
+        float | None, typer.Option(metavar="SECONDS", help="Stop after this long without a better value.")
+    ] = None,
     seed: SeedOption = 0,
     workers: Annotated[
         int | None, typer.Option(help="Cores to use: up to 8 for auto, cpsat and decompose, else 1.")
     ] = None,
     start: Annotated[Path | None, typer.Option(help="A schedule to improve on.")] = None,
+    repair: Annotated[
+        bool, typer.Option("--repair", help="The start was edited, or its instance has changed: mend it first.")
+    ] = False,
+    now: Annotated[
+        str | None, typer.Option(metavar="TIME", help="Keep what the start began before this time, and plan the rest.")
+    ] = None,
     out: Annotated[Path | None, typer.Option(help="Keep the best schedule here: .json, .csv or .xlsx.")] = None,
     gantt: Annotated[Path | None, typer.Option(help="Draw the schedule: .html, .png, .svg or .pdf.")] = None,
     parameter: Annotated[
@@ -57,14 +68,19 @@ def solve(
     ] = None,
     layout: FormatOption = None,
     encoding: EncodingOption = None,
+    round_up: RoundUpOption = False,
+    as_json: JsonOption = False,
 ) -> None:
     """Find a schedule, check it, and give its gap to a lower bound."""
-    from .. import read_schedule, solve, write_gantt, write_schedule
+    from .. import read_plan, read_schedule, solve, write_gantt, write_schedule
     from ..formats._files import require_schedule_target
     from ..formats._folder import instance_files
     from ..report._gantt_files import require_gantt_target
 
-    instance = load_instance(source, layout, encoding)
+    if not start and (repair or now is not None):
+        raise InputError(f"{'--repair' if repair else '--now'} needs --start, with the plan to begin from")
+    instance = load_instance(source, layout, encoding, round_up, objective)
+    moment = None if now is None else parse_moment(instance, now, "--now")
     if out:
         require_distinct(out, source, *(instance_files(Path(source)) if Path(source).is_dir() else ()))
         require_schedule_target(out)
@@ -86,18 +102,27 @@ def solve(
             max_evaluations=max_evaluations,
             seed=seed,
             workers=workers,
-            start=read_schedule(start, instance, encoding=encoding) if start else None,
+            start=(read_plan if repair else read_schedule)(start, instance, encoding=encoding) if start else None,
+            repair=repair,
+            now=moment,
+            stall=stall,
             parameters=parse_parameters(parameter or []),
             on_progress=on_progress,
             on_schedule=checkpoint if out else None,
         )
+    written: list[Path] = []
     try:
         if result.schedule and out:
             write_schedule(result.schedule, out, instance)
+            written.append(out)
+        if result.schedule and gantt:
+            write_gantt(instance, result.schedule, gantt, now=moment)
+            written.append(gantt)
     finally:
-        _print_summary(instance, result)
-    if result.schedule and gantt:
-        write_gantt(instance, result.schedule, gantt)
+        summary = Summary(instance, result, repair or now is not None, moment, written)
+        (summary.print_json if as_json else summary.print_text)()
+        for message in [*summary.notes(), *(f"Wrote {path}" for path in written)]:
+            tell(message)
     if result.interrupted or not result.schedule:
         raise typer.Exit(INTERRUPTED if result.interrupted else CHECK_FAILED)
 
@@ -113,39 +138,8 @@ def _live_progress() -> Iterator[Callable[[Progress], None] | None]:
 
         def show(progress: Progress) -> None:
             limit = f" of {progress.time_limit:g}" if progress.time_limit else ""
-            best = "none yet" if progress.makespan is None else progress.makespan
+            best = "none yet" if progress.value is None else progress.value
             gap = f"bound {progress.lower_bound}   gap {percent(progress.gap)}"
-            status.update(f"{progress.elapsed:.1f}{limit} s   makespan {best}   {gap}")
+            status.update(f"{progress.elapsed:.1f}{limit} s   {progress.objective} {best}   {gap}")
 
         yield show
-
-
-def _print_summary(instance: Instance, result: Result) -> None:
-    from ..solver._methods import method_label
-
-    sizes = f"{len(instance.products)} products, {len(instance.factories)} factories, {len(instance.stages)} stages"
-    effort = f", {result.evaluations:,} evaluations" if result.evaluations else ""
-    facts: dict[str, object] = {
-        "Instance": f"{instance.name} ({sizes})",
-        "Method": f"{method_label(result.method)}, {result.runtime:.2f} s{effort}",
-        "Makespan": "none found" if result.makespan is None else result.makespan,
-        "Lower bound": result.lower_bound,
-        "Gap": percent(result.gap),
-        "Status": result.status + (" (interrupted)" if result.interrupted else ""),
-    }
-    if result.best_decodable is not None:
-        facts["Best decodable"] = result.best_decodable
-    print_facts(facts)
-    if result.schedule:
-        print()
-        products, ends = result.schedule.factory_products(), result.schedule.factory_ends()
-        for name in (factory.name for factory in instance.factories):
-            print(_factory_line(name, products[name], ends[name]) if name in ends else f"{name} is unused")
-    for note in result.notes:
-        tell(note)
-
-
-def _factory_line(name: str, products: tuple[str, ...], end: float) -> str:
-    more = f", and {len(products) - _PRODUCTS_SHOWN} more" if len(products) > _PRODUCTS_SHOWN else ""
-    line = f"{name} ends at {end}: {', '.join(products[:_PRODUCTS_SHOWN])}{more}"
-    return textwrap.fill(line, 100, subsequent_indent="    ", break_long_words=False, break_on_hyphens=False)
