@@ -48,6 +48,7 @@ plugins:
 nav:
   - Overview: index.md
   - Using dahfsp:
+      - planning.md
       - spreadsheets.md
       - charts.md
       - problem.md
