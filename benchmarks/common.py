@@ -2,8 +2,14 @@
 
 import argparse
 import csv
+import subprocess
+import sys
+import tempfile
 import time
+from contextlib import suppress
 from pathlib import Path
+
+import psutil
 
 import dahfsp
 
@@ -72,3 +78,19 @@ def timed(function, *values, **named):
 def warm_up(*methods: str) -> None:
     for method in methods:
         dahfsp.solve(dahfsp.example(), method, time_limit=0.1)
+
+
+def watched_solve(instance: dahfsp.Instance, *flags: object) -> tuple[dahfsp.Schedule, float, float, int]:
+    """The whole command on two workers: its schedule, the seconds to its first file and in all, and its peak MB."""
+    with tempfile.TemporaryDirectory() as folder:
+        source, out, peak, first = Path(folder, "in.json"), Path(folder, "out.json"), 0, None
+        dahfsp.write_instance(instance, source)
+        command = [sys.executable, "-m", "dahfsp", "solve", source, "--workers", "2", "--out", out, *map(str, flags)]
+        began, run = time.monotonic(), psutil.Popen(command, stdout=subprocess.DEVNULL)
+        while run.poll() is None:
+            with suppress(psutil.NoSuchProcess):
+                peak = max(peak, sum(process.memory_info().rss for process in [run, *run.children()]))
+            first = first or (out.exists() and time.monotonic() - began)
+            time.sleep(0.1)
+        seconds = time.monotonic() - began
+        return dahfsp.read_schedule(out), first, seconds, peak // 2**20

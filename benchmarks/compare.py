@@ -3,17 +3,10 @@
 Every run has the same time limit and two workers. PyJobShop comes with the project's `benchmark` extra.
 """
 
-import subprocess
-import sys
-import tempfile
-import time
-from pathlib import Path
 from statistics import fmean
 
-import psutil
-
 import dahfsp
-from benchmarks.common import LAYOUTS, arguments, excess, header, listed, row, twenty_products, warm_up
+from benchmarks.common import LAYOUTS, arguments, excess, header, listed, row, twenty_products, warm_up, watched_solve
 
 WORKERS = 2
 FRESH_SIZES = [
@@ -92,37 +85,9 @@ def huge(_) -> None:
     """The whole command, with the memory of all its processes."""
     header("Instance", "First schedule written (s)", "Gap (%)", "Whole command (s)", "Peak memory (MB)")
     for related in (False, True):
-        with tempfile.TemporaryDirectory() as folder:
-            instance, out, peak, first = (
-                dahfsp.generate(1400, 5, 8, related=related),
-                Path(folder) / "out.json",
-                0,
-                None,
-            )
-            dahfsp.write_instance(instance, source := Path(folder) / "in.json")
-            command = [
-                sys.executable,
-                "-m",
-                "dahfsp",
-                "solve",
-                source,
-                "--time-limit",
-                "30",
-                "--workers",
-                "2",
-                "--out",
-                out,
-            ]
-            began, run = time.monotonic(), psutil.Popen(command, stdout=subprocess.DEVNULL)
-            while run.poll() is None:
-                try:
-                    peak = max(peak, sum(process.memory_info().rss for process in [run, *run.children()]))
-                except psutil.NoSuchProcess:
-                    continue
-                first = first or (out.exists() and time.monotonic() - began)
-                time.sleep(0.1)
-            seconds, schedule = time.monotonic() - began, dahfsp.read_schedule(out)
-        row(instance.name, first, excess(schedule.makespan, schedule.lower_bound), seconds, peak // 2**20)
+        instance = dahfsp.generate(1400, 5, 8, related=related)
+        schedule, first, seconds, megabytes = watched_solve(instance, "--time-limit", 30)
+        row(instance.name, first, excess(schedule.makespan, schedule.lower_bound), seconds, megabytes)
 
 
 if __name__ == "__main__":
