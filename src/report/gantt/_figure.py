@@ -15,6 +15,7 @@ from ._lines import Line, VisibleBreaks, lines_of, order_names
 
 _RIGHT_MARGIN, _LATENESS_MARGIN = 1.02, 1.15
 _TICK_SIZE, _POINTS_A_TICK = 9, 54
+_POINTS_A_NUMBER, _MOST_AUTOMATIC_TICKS = 90, 9
 _MOST_LINES_WITH_ONE_AXIS = 40
 
 
@@ -89,6 +90,8 @@ def draw(chart: Chart, ax: Axes) -> Axes:
     if chart.axis.clock:
         ticks = chart.axis.ticks(size_in_points(ax)[0] / _margin(chart) / _POINTS_A_TICK)
         ax.set_xticks([tick.time for tick in ticks], [f"{tick.label}\n{tick.date}" for tick in ticks])
+    elif (count := int(size_in_points(ax)[0] / _POINTS_A_NUMBER)) > _MOST_AUTOMATIC_TICKS:
+        ax.locator_params("x", nbins=count)
     draw_labels(texts, 0.88 * size, ax)
     return ax
 

@@ -24,7 +24,7 @@ function svgElement(name, attributes) {
 
 // Shapes are collected in layers, of which the later cover the earlier.
 class Sketch {
-  layers = [new Map(), new Map(), new Map(), new Map()];
+  layers = Array.from({ length: 5 }, () => new Map());
   texts = [];
 
   add(layer, style, shape, colour = "") {
@@ -176,7 +176,7 @@ class Frame {
       const [[first], isLate, next] = [orders, orders.some((order) => order.lateBy), row.dated[index + 1]];
       const [x, colour] = [this.dueX(first), orders.length === 1 ? first.colour : "#fff"];
       const shape = first.due < 0 ? "v10l-6-5z" : first.due > plan.axis.end ? "v10l6-5z" : "l5 5-5 5-5-5z";
-      sketch.add(dim ? 2 : 3, `due${isLate ? " late" : ""}${dim}`, `M${x.toFixed(1)} 6${shape}`, colour);
+      sketch.add(dim ? 2 : isLate ? 4 : 3, `due${isLate ? " late" : ""}${dim}`, `M${x.toFixed(1)} 6${shape}`, colour);
       if (row.order || x < 0) return;
       const room = Math.min(next ? this.dueX(next[0]) - 6 : Infinity, this.scale.width) - x - 8;
       const names = orders.length <= MOST_NAMED ? [orders.map((order) => order.key).join(", ")] : [];
