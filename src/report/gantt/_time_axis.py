@@ -25,7 +25,7 @@ TICK_STEPS = (
     *(7 * _DAY * 2**power for power in range(20)),
 )
 # Closed hours are drawn short if they are at least this share of the plan, and not too many to be seen one by one.
-_LEAST_CLOSED_SHARE, _MOST_CLOSURES = 0.25, 500
+_LEAST_CLOSED_SHARE, _MOST_CLOSURES = 0.15, 500
 # As shares of the open time: the width of one closure, and of all together.
 _CLOSURE_WIDTH, _CLOSURES_WIDTH = 0.015, 0.12
 # In seconds. A tick stays in a closure as short as a lunch break.
