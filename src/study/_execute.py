@@ -52,10 +52,15 @@ def _packed(schedule: Schedule | None) -> bytes | None:
     return None if schedule is None else zlib.compress(dump_schedule(schedule).encode(), 1)
 
 
+def _warm_up(method: str, instance: Instance) -> None:
+    """Instances with rules have kernels of their own."""
+    if warm_up := method_row(method).warm_up_for(build_shop(instance)):
+        _once(warm_up)
+
+
 @cache
-def _warm_up(method: str) -> None:
-    if warm_up := method_row(method).warm_up:
-        warm_up()
+def _once(warm_up: Callable[[], None]) -> None:
+    warm_up()
 
 
 @cache
@@ -70,7 +75,7 @@ def _warm_up_evaluator() -> None:
 def execute_run(pickled: bytes, report: Callable[[object], None]) -> None:
     run: PlannedRun = pickle.loads(pickled)
     if isinstance(run.method.solver, str):
-        _warm_up(run.method.solver)
+        _warm_up(run.method.solver, run.entry.instance)
     elif not binding_rules(run.entry.instance):
         _warm_up_evaluator()
     report(STARTED)
@@ -130,11 +135,11 @@ def find_reference(instance: Instance, seconds: float, report: Callable[[object]
         return method_row(method).takes.issuperset(binding_rules(instance))
 
     best_decodable = None
-    _warm_up("auto")
+    _warm_up("auto", instance)
     if takes("enumerate"):
         with suppress(TooLargeError):
             require_enumerable(build_shop(instance))
-            _warm_up("enumerate")
+            _warm_up("enumerate", instance)
             best_decodable = solve(instance, "enumerate", time_limit=seconds).best_decodable
     report(STARTED)
     if len(instance.products) <= _MOST_PRODUCTS_TO_PROVE:

@@ -6,13 +6,14 @@ from contextlib import closing
 from dataclasses import replace
 
 import pytest
+from matplotlib.figure import Figure
 
 import dahfsp
 from dahfsp import TracePoint
 from dahfsp.study._instances import load_instances
 from dahfsp.study._own_method import checked_result
 from dahfsp.study._plan import label_instances, plan_runs
-from tests.support import DATA, sample_schedule
+from tests.support import DATA, RULE_TOYS, rule_toy, sample_schedule
 
 QUIET = {"reference_time": 0, "progress": False, "jobs": 1}
 
@@ -82,3 +83,31 @@ def test_an_own_method_that_overspends_is_marked():
     (run,) = plan_runs(label_instances([dahfsp.example()]), [dahfsp.Method(lambda _, **__: None)], range(1), None, 9)
     answer = dahfsp.Result(schedule=sample_schedule(), lower_bound=0, method="mine", runtime=1, evaluations=10)
     assert checked_result(run, answer).notes == ("It made 10 evaluations, over the budget of 9.",)
+
+
+def test_a_built_in_method_is_measured_against_the_objectives_optimum(tmp_path):
+    name = "release-setups-breaks-tardiness-126"
+    instances = [rule_toy(name), replace(due_at(1000), objective="tardiness")]
+    plan = {"methods": "auto", "max_evaluations": 2000, "out": tmp_path, **QUIET}
+    dahfsp.run_study(instances[0], **plan | {"reference_time": 200})  # It ends with its proof.
+    study = dahfsp.run_study(instances, **plan)
+    late, on_time = study
+    assert (late["reference"], late["reference_kind"], late["error"]) == (RULE_TOYS[name], "optimum", None)
+    assert late["gap"] == late["value"] / RULE_TOYS[name] - 1
+    assert (on_time["value"], on_time["reference"], on_time["gap"]) == (0, 0, 0)
+    assert study.trace(late)[-1].value == study.schedule(late).value == late["value"] != late["makespan"]
+    assert dahfsp.check(instances[0], study.schedule(late)).ok
+    (curve,) = dahfsp.plot_convergence(study, Figure().add_subplot()).lines
+    assert curve.get_ydata()[-1] == 0
+
+
+def test_a_store_of_version_2_opens_and_resumes_with_no_run_repeated(tmp_path):
+    """Never rewrite that file: it also pins the keys of instances with rules."""
+    shutil.copy(DATA / "version-2" / "study.sqlite", tmp_path)
+    before = dahfsp.Study(tmp_path)
+    assert {row["objective"] for row in before} == {"makespan", "tardiness", "completion"}
+    for row in before:
+        assert row["value"] == row["reference"] == before.schedule(row).value == RULE_TOYS[row["instance"]]
+        assert before.instance(row) == rule_toy(row["instance"])
+    instances = [rule_toy(row["instance"]) for row in before]
+    assert list(dahfsp.run_study(instances, "cpsat", time_limit=60, out=tmp_path, **QUIET)) == list(before)
