@@ -60,6 +60,8 @@ def _gaps(comparison: Comparison, method: str) -> Iterator[str]:
     ]
     if gaps:
         yield f"The mean gap of {method} is {_listed(gaps)}."
+    if at_zero := {run["instance"] for run in comparison.common_runs() if run["reference"] == 0}:
+        yield f"On {counted(len(at_zero), 'instance')} the reference is 0, so no gap can be measured there."
 
 
 def _listed(names: list[str]) -> str:

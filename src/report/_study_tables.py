@@ -1,6 +1,6 @@
 """A study's tables, in one form for both HTML and LaTeX."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from operator import itemgetter
 from typing import NamedTuple
 
@@ -89,23 +89,23 @@ def ranking_table(comparison: Comparison) -> Table:
 
 def _gaps(comparison: Comparison) -> Table:
     """Every cell of a column is a mean over the same instances."""
-    columns: dict[str, tuple[set[str], Callable[[Row], float]]] = {
-        f"Gap to {name}": (comparison.with_reference(kind), itemgetter("gap")) for kind, name in REFERENCE_KINDS.items()
-    }
-    at_zero = {run["instance"] for run in comparison.common_runs() if run["reference"] == 0}
-    columns["Runs that reach a reference of 0"] = at_zero, lambda run: run["value"] == 0
-    columns = {title: column for title, column in columns.items() if column[0]}
-    rows = [
-        [Cell(method), *(_percent(comparison.mean_over(own, method, measure)) for own, measure in columns.values())]
-        for method in comparison.ranking()
-        if columns
-    ]
-    header = [f"{title} (%), {counted(len(own), 'instance')}" for title, (own, _) in columns.items()]
+    columns: dict[str, dict[str, Cell]] = {}
+    for kind, name in REFERENCE_KINDS.items():
+        if instances := comparison.with_reference(kind):
+            columns[f"Gap to {name} (%), {counted(len(instances), 'instance')}"] = {
+                method: _percent(comparison.mean_over(instances, method, itemgetter("gap")))
+                for method in comparison.methods
+            }
+    if at_zero := [run for run in comparison.common_runs() if run["reference"] == 0 and run["value"] is not None]:
+        values = {m: [run["value"] for run in at_zero if shown_name(run) == m] for m in comparison.methods}
+        title = f"Runs that reach a reference of 0, {counted(len({run['instance'] for run in at_zero}), 'instance')}"
+        columns[title] = {method: Cell(f"{own.count(0)} of {len(own)}") for method, own in values.items()}
+    rows = [[Cell(method), *(own[method] for own in columns.values())] for method in comparison.ranking() if columns]
     note = (
         f"A run's gap is {comparison.value_name} / reference - 1. Each instance counts in one column, that of its "
         "kind of reference. A gap to a lower bound overstates the true gap."
     )
-    return Table("gaps", "Gaps", note, ["Method", *header], rows)
+    return Table("gaps", "Gaps", note, ["Method", *columns], rows)
 
 
 def _gap_parts(comparison: Comparison) -> Table:
@@ -178,15 +178,12 @@ def _by_instance(comparison: Comparison, statistic: str) -> Table:
 
 
 def _references(study: Study) -> Table:
+    fields = ["reference", "lower_bound", *["best_decodable"] * any(row["best_decodable"] is not None for row in study)]
     rows = [
-        [
-            Cell(name),
-            Cell(row["reference_kind"] or _NONE),
-            *(_time(row[f]) for f in ("reference", "lower_bound", "best_decodable")),
-        ]
+        [Cell(name), Cell(row["reference_kind"] or _NONE), *(_time(row[field]) for field in fields)]
         for name, row in {row["instance"]: row for row in study}.items()
     ]
-    header = ["Instance", "Kind", "Reference", "Lower bound", "Best decodable"]
+    header = ["Instance", "Kind", *(field.replace("_", " ").capitalize() for field in fields)]
     return Table(
         "references",
         "References",

@@ -35,8 +35,9 @@ def test_a_column_of_gaps_has_the_same_instances_for_all_and_its_parts_add_up():
     )
     gaps = _gaps(comparison)
     assert [title.split(", ")[1] for title in gaps.header[1:]] == ["2 instances", "1 instance", "1 instance"]
-    assert texts(gaps) == [["y", "2.50", "20.00", "100.00"], ["x", "30.00", "50.00", "0.00"]]
+    assert texts(gaps) == [["y", "2.50", "20.00", "1 of 1"], ["x", "30.00", "50.00", "0 of 1"]]
     assert texts(_gap_parts(comparison)) == [["x", "20.00", "10.00", "10.00"]]
+    assert finding(comparison)[-1].startswith("On 1 instance the reference is 0")
 
 
 @pytest.mark.parametrize(
