@@ -131,6 +131,10 @@ class RuleAnnealer:
         work = int(state.counters[DECODED]) + 1 + operations // state.tables.used_steps
         _anneal(state, False, self.evaluations + evaluations, work, temperature)
 
+    def forget_best(self) -> None:
+        """The next `advance` keeps the present solution in its place."""
+        self._state.best[:] = np.inf
+
     def best_solution(self) -> Solution:
         state = self._state
         order = np.concatenate([row[:size] >> 1 for row, size in zip(state.best_orders, state.best_size, strict=True)])

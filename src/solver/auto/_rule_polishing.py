@@ -1,39 +1,24 @@
 """Polishing a timetable of a shop with rules, factory by factory."""
 
-import math
-
 import numpy as np
 
 from ...heuristics.rules._costs import Costs
 from ...heuristics.rules._polish import RulePolisher, polished_timetable
 from ...problem._timetable import Timetable
-from ._rule_pool import RulePool
-from ._worker import Worker
+from ._rule_worker import RULE_SLICE_OPERATIONS, RuleWorker, cooled, slice_evaluations
 
 _COOLING, _ROUNDS_A_FACTORY, _LARGEST_ROWS = 10, 2, 20_000_000
 # A factory's end answers to fewer of its operations than a sum does, so it needs less heat.
 _END_TEMPERATURE_FACTOR = 0.3
-# A slice of this many operations takes a few milliseconds.
-RULE_SLICE_OPERATIONS, FEWEST_SLICES = 100_000, 50
-_LONGEST_SLICE, _QUENCH_SHARE = 20_000, 0.05
 
 
-def slice_evaluations(evaluations: float) -> int:
-    return math.ceil(min(_LONGEST_SLICE, evaluations / FEWEST_SLICES))
-
-
-def cooled(hot: float, cold: float, done: float) -> float:
-    """Geometric cooling, and at the very end down to 0."""
-    return float(hot * (cold / hot) ** done * min(1, (1 - done) / _QUENCH_SHARE))
-
-
-def can_polish(worker: Worker[RulePool]) -> bool:
+def can_polish(worker: RuleWorker) -> bool:
     """Where a factory has only one machine, an order is already its whole schedule."""
     machines, components = worker.pool.tables.machine_count.max(), worker.run.shop.component_count
     return bool(worker.parameters.rule_polish_share and machines > 1 and machines * components <= _LARGEST_ROWS)
 
 
-def polish(worker: Worker[RulePool], timetable: Timetable, costs: Costs, evaluations: float, seconds: float) -> None:
+def polish(worker: RuleWorker, timetable: Timetable, costs: Costs, evaluations: float, seconds: float) -> None:
     """Where ends count, each round goes to the factory that ends last. Otherwise each factory has one round."""
     shop, tables, until = worker.run.shop, worker.pool.tables, worker.run.elapsed() + seconds
     polishers = [

@@ -39,6 +39,10 @@ class Worker(Generic[AnyPool]):
         self.budget = NEVER if budget is None else budget
         self.deadline = math.inf
 
+    def between(self, least: float, most: float) -> float:
+        """A random number whose logarithm is uniform."""
+        return float(least * (most / least) ** self.choices.random())
+
     def seconds_left(self) -> float:
         return self.deadline - self.run.elapsed()
 
