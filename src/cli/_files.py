@@ -1,7 +1,7 @@
 """The commands that make or inspect files."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Literal
 
 import typer
 
@@ -19,6 +19,7 @@ from ._common import (
     SeedOption,
     describe_rules,
     load_instance,
+    parse_moment,
     require_distinct,
     show_value,
     tell,
@@ -109,6 +110,9 @@ def gantt(
     source: InstanceArgument,
     schedule_path: ScheduleArgument,
     out: Annotated[Path, typer.Option(help="An .html, .png, .svg or .pdf file.")],
+    now: Annotated[str | None, typer.Option(metavar="TIME", help="Mark this time as now.")] = None,
+    view: Annotated[Literal["machines", "orders"], typer.Option(help="What has a row of its own.")] = "machines",
+    factory: Annotated[str | None, typer.Option(metavar="NAME", help="Show only this factory.")] = None,
     layout: FormatOption = None,
     encoding: EncodingOption = None,
     round_up: RoundUpOption = False,
@@ -118,7 +122,8 @@ def gantt(
 
     instance = load_instance(source, layout, encoding, round_up)
     schedule = read_schedule(schedule_path, instance, encoding=encoding)
-    write_gantt(instance, schedule, out)
+    moment = None if now is None else parse_moment(instance, now, "--now")
+    write_gantt(instance, schedule, out, now=moment, view=view, factory=factory)
     tell_written(out, instance)
     if not (report := check(instance, schedule)):
         tell(f"The schedule is not feasible:\n{report}")

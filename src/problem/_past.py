@@ -78,7 +78,8 @@ def _settle_step(shop: Shop, old: OldPlan, past: Past, step: int, rows: Ints, is
         setup = setups.table(factory[job], step).time(int(past.family[machine]), family) if setups else 0
         if begins >= calendar.finish(int(past.free[machine]), setup):
             past.free[machine] = past.ready[rows[job]] = calendar.finish(begins, int(duration[job]))
-            past.family[machine], past.has_started[products[job]], is_kept[job] = family, True, True
+            past.family[machine] = family
+            past.has_started[products[job]] = is_kept[job] = True
     past.is_kept[rows, step] = is_kept
     return is_kept
 

@@ -6,8 +6,9 @@ from ..formats._output import PathLike, require_writable
 from ..formats._overwrite import write_output
 from ..problem._errors import InputError
 from ..problem._instance import Instance
+from ..problem._now import Moment
 from ..problem._schedule import Schedule
-from .gantt._chart import Moment, View, lay_out
+from .gantt._chart import View, lay_out
 
 _SUFFIXES = (".html", ".png", ".svg", ".pdf")
 

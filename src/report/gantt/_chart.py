@@ -1,6 +1,5 @@
 """A schedule laid out for a Gantt chart, with all that the page and the figure share."""
 
-import datetime
 from collections import defaultdict
 from dataclasses import dataclass
 from functools import cache, cached_property
@@ -9,11 +8,11 @@ from typing import Literal, NamedTuple, get_args
 
 from ...problem._errors import InputError
 from ...problem._instance import Instance, Product
+from ...problem._now import Moment, now_as_time
 from ...problem._objective import Objective, objective_label
 from ...problem._result import relative_gap
-from ...problem._rules import UNIT_SECONDS, Clock
 from ...problem._schedule import Schedule
-from ...problem._times import Time, as_decimal, from_thousandths
+from ...problem._times import Time
 from ...verify._checker import check
 from ...verify._rules import Exact, completions, tardiness, weighted_sum
 from ._colours import PALETTE, product_colours
@@ -22,7 +21,6 @@ from ._rows import FactoryRows, factory_rows
 from ._time_axis import TimeAxis, time_axis
 
 View = Literal["machines", "orders"]
-Moment = Time | datetime.datetime
 # These leave an operation without a row to stand in. A plan that only clashes or starts early is still drawn.
 _UNDRAWABLE = ("unknown", "factory", "machine")
 # The axis grows by this factor at most to take in due dates. A later one is marked at the edge.
@@ -144,7 +142,7 @@ def lay_out(
         raise InputError(f"view must be 'machines' or 'orders', not {brief(view)}")
     if factory not in (None, *(names := [own.name for own in instance.factories])):
         raise InputError(f"there is no factory {brief(factory)}; the factories are {', '.join(map(repr, names))}")
-    time = None if now is None else _time_of(now, instance.clock)
+    time = None if now is None else now_as_time(now, instance.clock)
     factories = factory_rows(instance, schedule)
     orders = _orders(instance, schedule, factories)
     last_end = max(operation.end for operation in schedule.operations)
@@ -171,21 +169,6 @@ def _orders(instance: Instance, schedule: Schedule, factories: dict[str, Factory
             orders.append(Order(product, own[0].factory, forms[product.name], colour, end, late_by))
     place = {name: number for number, name in enumerate(factories)}
     return {own.product.name: own for own in sorted(orders, key=lambda own: (place[own.factory], own.completion))}
-
-
-def _time_of(now: object, clock: Clock | None) -> Time:
-    if isinstance(now, datetime.datetime):
-        if clock is None or now.tzinfo is not None:
-            raise InputError("now can be a date and time only if the instance has a clock, and without a time zone")
-        time = from_thousandths((now - clock.start) // datetime.timedelta(milliseconds=UNIT_SECONDS[clock.unit]))
-    else:
-        try:
-            time = _plain(as_decimal(now))
-        except ValueError as error:
-            raise InputError(f"now {error}") from None
-    if time < 0:
-        raise InputError(f"now must not be before the plan's time 0, but is {now}")
-    return time
 
 
 def _grouped(number: Time) -> str:

@@ -6,9 +6,10 @@ from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 
 from ...problem._instance import Instance
+from ...problem._now import Moment
 from ...problem._schedule import Schedule
 from .._figures import axes_or_new, plain
-from ._chart import Chart, Moment, View, lay_out
+from ._chart import Chart, View, lay_out
 from ._figure_shapes import boxes_on, draw_bars, draw_due_dates, draw_marks, draw_release_dates
 from ._figure_text import INK, LATE, draw_labels, draw_legend, draw_title, size_in_points
 from ._lines import Line, VisibleBreaks, lines_of, order_names

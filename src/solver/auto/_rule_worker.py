@@ -47,7 +47,7 @@ class RuleWorker(Worker[RulePool]):
         seconds: float,
         is_last: bool = False,
     ) -> None:
-        """Unless it is the last, the annealer ends with the best of its later half, so that polishing gets a new one."""
+        """Unless it is the last, it keeps only the best of its later half, so that polishing gets a new order."""
         run, pool, annealer = self.run, self.pool, self.annealer
         annealer.load(start, costs)
         began, before, step = run.elapsed(), annealer.evaluations, slice_evaluations(evaluations)
