@@ -55,8 +55,12 @@ def solve_in_range(
 
     is_exact = unit == 1 and weight_unit == _common_weight(task.shop)
     solver(coarse._replace(breaks_ties=task.breaks_ties and is_exact), refine)
+    if is_exact or not finds_schedules:
+        return
+    if task.shop.rules and best and largest_number(task.shop, best.value) <= trusted:  # Only the start was too poor.
+        solve_in_range(solver, task._replace(start=best), report, trusted)
     # The coarse optimum may be a few ticks off the real one. Schedules are checked, so they need no trust.
-    if finds_schedules and not is_exact and largest < _LARGEST_EXACT_FLOAT and task.seconds_left():
+    elif largest < _LARGEST_EXACT_FLOAT and task.seconds_left():
         with suppress(SolverError):
             solver(task._replace(start=best), lambda found: report(found) if isinstance(found, Timetable) else None)
 

@@ -93,6 +93,15 @@ def test_a_factor_common_to_the_weights_does_not_cost_the_proof():
     assert proved_value(build_shop(heavy)) == RULE_TOYS["release-completion-104"] * 10**8
 
 
+def test_a_start_beyond_the_trusted_range_does_not_cost_the_proof():
+    base = one_machine({"A": 1009, "B": 1013}, objective="tardiness")
+    urgent, other = replace(base.products[0], due=1009, weight=10**9), replace(base.products[1], due=0)
+    shop = build_shop(replace(base, products=[urgent, other]))
+    start = max((soak.random_timetable(shop, seed) for seed in range(9)), key=lambda own: own.value)
+    assert start.value > 10**12
+    assert solved(shop, start)[-1] == SettledTies(2022, 0, 2022)
+
+
 @pytest.mark.usefixtures("solvers_in_process")
 def test_a_sum_beyond_the_trusted_range_gets_a_close_and_valid_bound():
     base = one_machine({"A": 40_001, "B": 70_003, "C": 20_011}, objective="completion")
