@@ -15,8 +15,9 @@ from ._run import Run
 
 OnRelaxed = Callable[[Ints, Ints], None]
 
-_FIRST_STEP_SIZE, _NEXT_STEP_SIZE, _COARSE_STEP_SIZE, _LAST_STEP_SIZE = 0.15, 0.08, 0.02, 0.007
-_FEWEST_ITERATIONS, _COARSE_ITERATIONS, _FINE_ITERATIONS, _ITERATIONS_A_TEST = 60, 120, 400, 10
+_FIRST_STEP_SIZE, _NEXT_STEP_SIZE, _COARSE_STEP_SIZE = 0.2, 0.15, 0.04
+_LAST_STEP_SIZE, _LAST_MAKESPAN_STEP_SIZE = 0.015, 0.004
+_FEWEST_ITERATIONS, _COARSE_ITERATIONS, _FINE_ITERATIONS, _ITERATIONS_A_TEST = 30, 120, 400, 10
 # The speed is a first guess, until it has been measured.
 _CELLS_A_SECOND, _CELLS_A_CALL = 3e9, 20_000_000
 _SHARE_BEFORE_LAST_TEST = 0.95
@@ -68,7 +69,8 @@ class _Search:
         if self._is_finished():
             return
         lagrangian.use_grid(shifts[0])
-        iterations, last_step_size, incumbent = _FINE_ITERATIONS, _LAST_STEP_SIZE, self._run.incumbent
+        iterations, incumbent = _FINE_ITERATIONS, self._run.incumbent
+        last_step_size = _LAST_MAKESPAN_STEP_SIZE if lagrangian.shop.objective == "makespan" else _LAST_STEP_SIZE
         while True:
             before, began = lagrangian.bound, self._run.elapsed()
             self._converge(step_size, last_step_size, iterations, self._seconds_left())

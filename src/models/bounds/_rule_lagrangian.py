@@ -10,11 +10,17 @@ from ._grid_lagrangian import GridLagrangian
 from ._makespan_lagrangian import MakespanLagrangian
 from ._sum_lagrangian import SumLagrangian
 
+# Over all factories. Beyond these, even the coarsest grid takes too much memory and time.
+_MOST_OPERATIONS, _MOST_STEPS = 1_000_000, 20_000
+
 
 def rule_lagrangian(shop: Shop, lower_bound: int, upper_bound: int, makespan: int) -> GridLagrangian | None:
-    """`upper_bound` and `makespan` are those of some schedule. None if there is nothing to relax."""
+    """`upper_bound` and `makespan` are those of some schedule. None if there is nothing to relax, or too much."""
     rules = shop.rules
     assert rules
+    operations = shop.eligible * (np.diff(shop.first_component) * shop.stage_count + 2)
+    if operations.sum() > _MOST_OPERATIONS or shop.step_machines().size > _MOST_STEPS:
+        return None
     earliest = earliest_times(shop, least_fabrication_times(shop))
     if rules.objective == "makespan":
         return MakespanLagrangian(shop, earliest, lower_bound, upper_bound)
