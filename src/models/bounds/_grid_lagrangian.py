@@ -134,7 +134,8 @@ class GridLagrangian(ABC):
 
     def _rounded_factories(self) -> Ints:
         """Each product in turn goes to that one of its frequent factories which is furthest behind the relaxed load."""
-        blocks, placements, factory = self._blocks, self._blocks.placements, self._earliest.completion.argmin(axis=0)
+        blocks, placements = self._blocks, self._blocks.placements
+        factory: Ints = self._earliest.completion.argmin(axis=0)
         level = self._relaxation.multipliers.mean[..., 1 : self.cells + 1].mean(axis=(0, 2), dtype=float)
         load = np.bincount(blocks.owner, blocks.length * level[blocks.step])
         firsts, behind = blocks.first_of_product, np.zeros(self.shop.factory_count)
@@ -153,8 +154,9 @@ class GridLagrangian(ABC):
         """By how much the cheapest blocks cost more than all the machines' time, and the cost of that time."""
         relaxation, grid = self._relaxation, self._relaxation.grid
         iterate(relaxation, self.cells, 0, 0, 0.0)
-        factories, cell, within = np.arange(len(relaxation.end)), *np.divmod(relaxation.end, 1 << self.shift)
-        worth: Ints = grid.totals[factories, :, cell] + within[:, None] * grid.multiplier[factories, :, cell]
+        factories, cell = np.arange(len(relaxation.end)), relaxation.end >> self.shift
+        within = relaxation.end - (cell << self.shift)
+        worth = grid.totals[factories, :, cell] + within[:, None] * grid.multiplier[factories, :, cell]
         capacity = _dot(relaxation.machines, worth) - _dot(relaxation.breaks.machines, relaxation.break_cost)
         cheapest = np.minimum.reduceat(relaxation.cost, relaxation.first_placement[:-1])
         self._chosen = _SOLUTION_MEMORY * self._chosen + relaxation.chosen
