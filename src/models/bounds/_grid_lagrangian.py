@@ -156,7 +156,8 @@ class GridLagrangian(ABC):
         iterate(relaxation, self.cells, 0, 0, 0.0)
         factories, cell = np.arange(len(relaxation.end)), relaxation.end >> self.shift
         within = relaxation.end - (cell << self.shift)
-        worth = grid.totals[factories, :, cell] + within[:, None] * grid.multiplier[factories, :, cell]
+        worth: Ints = grid.totals[factories, :, cell]
+        worth += within[:, None] * grid.multiplier[factories, :, cell]
         capacity = _dot(relaxation.machines, worth) - _dot(relaxation.breaks.machines, relaxation.break_cost)
         cheapest = np.minimum.reduceat(relaxation.cost, relaxation.first_placement[:-1])
         self._chosen = _SOLUTION_MEMORY * self._chosen + relaxation.chosen
