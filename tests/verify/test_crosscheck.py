@@ -5,12 +5,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import dahfsp
-from benchmarks.brute_force import optimum
 from dahfsp import Factory, Schedule
 from dahfsp.solver import _crosscheck
 from dahfsp.verify._crosscheck import Range, check_against_model, check_agreement, check_chain, check_feasibility
 from tests.solver.in_process import solvers_in_process  # noqa: F401
-from tests.support import HUGE_TIMES, RULE_TOYS, SMALL_TIMES, instances, rule_toy, toy
+from tests.support import HUGE_TIMES, RULE_TOYS, SMALL_TIMES, TOYS, instances, rule_toy, toy
 
 
 def test_the_examples_gap_is_split():
@@ -150,7 +149,8 @@ def test_one_calendar_for_all_machines_suits_every_prover():
     instance = replace(toy("3x1x2-ind-2"), breaks=[dahfsp.Break(20, 35, every=70)])
     report = dahfsp.crosscheck(instance, time_limit=100)
     assert [check.status for check in report.checks] == ["skipped", "skipped", "passed", "passed"]
-    assert 1000 * report.optimum == optimum(instance)
+    work = TOYS["3x1x2-ind-2"][0]
+    assert report.optimum == work + 15 * len(range(20, work, 55))  # A break comes after each 55 of work.
 
 
 def test_a_decoder_that_ignores_setups_is_caught_on_a_smaller_instance():
