@@ -60,7 +60,7 @@ class Kernel:
                     raise
                 self._recover(dispatcher, signatures, error)
                 continue
-            if len(dispatcher.signatures) > signatures:
+            if len(dispatcher.overloads) > signatures:
                 self._record(dispatcher)
             return result
 
@@ -100,7 +100,7 @@ class Kernel:
         with _LOCK:
             if dispatcher is not self._dispatcher:
                 return
-            self._signatures = len(dispatcher.signatures)
+            self._signatures = len(dispatcher.overloads)
             if not dispatcher.stats.cache_misses:
                 return
             if notice := fallback_notice():
@@ -116,8 +116,8 @@ class Kernel:
         with _LOCK:
             if dispatcher is not self._dispatcher:
                 return  # Another thread has done so.
-            if len(dispatcher.signatures) > signatures:  # It was compiled, and only saving it failed.
-                self._signatures = len(dispatcher.signatures)
+            if len(dispatcher.overloads) > signatures:  # It was compiled, and only saving it failed.
+                self._signatures = len(dispatcher.overloads)
                 _warn_of_no_cache(error)
                 return
             self._dispatcher = None
