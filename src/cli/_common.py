@@ -22,7 +22,7 @@ FormatOption = Annotated[
     str | None,
     typer.Option(
         "--format",
-        help="A benchmark layout: naderi-ruiz, hfs, carlier-neron, taillard or unrelated.",
+        help="A benchmark layout: taillard, vrf, or-library, naderi-ruiz, hfs, carlier-neron or unrelated.",
         show_default=False,
     ),
 ]
@@ -46,11 +46,15 @@ def load_instance(
     source: str, layout: str | None, encoding: str | None, round_up: bool = False, objective: str | None = None
 ) -> "Instance":
     from .. import example, read_instance
+    from ..formats._layouts import one_order_caveat
     from ..problem._in_force import with_objective
 
     if source == "example":
         return with_objective(example(), objective)
-    return with_objective(read_instance(source, format=layout, encoding=encoding, round_up=round_up), objective)
+    instance = read_instance(source, format=layout, encoding=encoding, round_up=round_up)
+    if caveat := one_order_caveat(layout):
+        tell(caveat)
+    return with_objective(instance, objective)
 
 
 def show_time(instance: "Instance", time: "Time") -> str:

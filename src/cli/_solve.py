@@ -75,15 +75,12 @@ def solve(
     from .. import read_plan, read_schedule, solve, write_gantt, write_schedule
     from ..formats._files import require_schedule_target
     from ..formats._folder import instance_files
-    from ..formats._layouts import one_order_caveat
     from ..report._gantt_files import require_gantt_target
 
     if not start and (repair or now is not None):
         raise InputError(f"{'--repair' if repair else '--now'} needs --start, with the plan to begin from")
     instance = load_instance(source, layout, encoding, round_up, objective)
     moment = None if now is None else parse_moment(instance, now, "--now")
-    if caveat := one_order_caveat(layout):
-        tell(caveat)
     if out:
         require_distinct(out, source, *(instance_files(Path(source)) if Path(source).is_dir() else ()))
         require_schedule_target(out)

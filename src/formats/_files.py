@@ -11,7 +11,7 @@ from ._dispatch_rows import Handout
 from ._folder import read_folder, write_folder
 from ._input import MAX_INSTANCE_BYTES, MAX_SCHEDULE_BYTES, read_text, reading, require_size
 from ._instance_tables import is_changed_example
-from ._layouts import LAYOUTS, parse_layout
+from ._layouts import LAYOUTS, read_layout
 from ._output import PathLike, require_writable
 from ._overwrite import write_data, write_output
 from ._plan import completed_plan
@@ -31,7 +31,8 @@ def read_instance(
     path : str or os.PathLike
         A JSON file, an .xlsx workbook, a folder of CSV files, or a file in a benchmark layout.
     format : str, optional
-        The benchmark layout: `naderi-ruiz`, `hfs`, `carlier-neron`, `taillard` or `unrelated`. It is never guessed.
+        The benchmark layout: `taillard`, `vrf`, `or-library`, `naderi-ruiz`, `hfs`, `carlier-neron` or `unrelated`. It
+        is never guessed. If the file holds several instances, the path chooses one, as in `flowshop1.txt:car1`.
     encoding : str, optional
         The code page of text files that are not Unicode, such as `cp1251`.
     round_up : bool, default False
@@ -53,7 +54,7 @@ def read_instance(
     file = Path(path)
     with reading(path):
         if format:
-            return parse_layout(read_text(file, MAX_INSTANCE_BYTES, encoding), format, file.stem)
+            return read_layout(file, format, encoding)
         if file.is_dir():
             return read_folder(file, encoding, round_up)
         if _suffix(file) in WORKBOOK_SUFFIXES:

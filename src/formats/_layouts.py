@@ -199,7 +199,7 @@ def one_order_caveat(layout: str | None) -> str | None:
 def read_layout(path: Path, layout: str, encoding: str | None) -> Instance:
     """The file's only instance, or the one that the path names after a colon."""
     file, key = split_path(path)
-    return parse_layout(read_text(file, MAX_INSTANCE_BYTES, encoding), layout, file.stem, key)
+    return _instance(choose(_split(read_text(file, MAX_INSTANCE_BYTES, encoding), layout, file.stem), key), layout)
 
 
 def read_collection(path: Path, layout: str, encoding: str | None) -> list[Instance]:
@@ -207,10 +207,6 @@ def read_collection(path: Path, layout: str, encoding: str | None) -> list[Insta
     file, key = split_path(path)
     parts = _split(read_text(file, MAX_INSTANCE_BYTES, encoding), layout, file.stem)
     return [_instance(part, layout) for part in (parts if key is None else [choose(parts, key)])]
-
-
-def parse_layout(text: str, layout: str, stem: str, key: str | None = None) -> Instance:
-    return _instance(choose(_split(text, layout, stem), key), layout)
 
 
 def _split(text: str, layout: str, stem: str) -> list[Part]:

@@ -147,9 +147,3 @@ def test_gantt_draws_one_factorys_orders_and_now(tmp_path):
     assert run_in_process("gantt", "example", "s.json", "--out", "s.svg", *flags).returncode == 0
     picture = (tmp_path / "s.svg").read_text(encoding="utf-8")
     assert "Now 123" in picture and "Transport" not in picture.partition("legend")[0]
-
-
-def test_solve_says_that_a_flow_shops_published_values_assume_one_order(tmp_path):
-    (tmp_path / "a.txt").write_text("3 2\n1 2 3\n4 5 6\n")
-    outcome = run_in_process("solve", "a.txt", "--format", "taillard", "--method", "csfla", "--max-evaluations", 9)
-    assert "no record" in outcome.stderr

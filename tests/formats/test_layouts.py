@@ -7,6 +7,7 @@ import pytest
 import dahfsp
 from dahfsp.formats._layouts import read_layout
 from dahfsp.study._instances import load_instances
+from tests.cli.in_process import run_in_process
 
 # Three jobs that take 1 and 2, 3 and 4, 5 and 6.
 TEXTS = {
@@ -141,3 +142,11 @@ def test_a_gzip_file_that_cannot_be_used_says_why(tmp_path):
     ]:
         with pytest.raises(dahfsp.InputError, match=message):
             read(tmp_path, content, "taillard")
+
+
+@pytest.mark.parametrize(("layout", "key"), [("or-library", ":own2"), ("hfs", "")])
+def test_a_command_chooses_an_instance_and_says_where_published_values_assume_one_order(tmp_path, layout, key):
+    (tmp_path / "a.txt").write_text(COLLECTIONS.get(layout) or TEXTS[layout])
+    outcome = run_in_process("convert", tmp_path / f"a.txt{key}", tmp_path / "a.json", "--format", layout)
+    assert dahfsp.read_instance(tmp_path / "a.json").name == (key[1:] or "a")
+    assert ("one order of jobs on all machines" in outcome.stderr) == bool(key)
