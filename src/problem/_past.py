@@ -79,7 +79,7 @@ def _settle_step(shop: Shop, old: OldPlan, past: Past, step: int, rows: Ints, is
         if begins >= calendar.finish(int(past.free[machine]), setup):
             past.free[machine] = past.ready[rows[job]] = calendar.finish(begins, int(duration[job]))
             past.family[machine] = family
-            past.has_started[products[job]] = is_kept[job] = True
+            past.has_started[products[int(job)]] = is_kept[job] = True
     past.is_kept[rows, step] = is_kept
     return is_kept
 

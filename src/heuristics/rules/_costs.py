@@ -59,11 +59,11 @@ def move_shares(shop: Shop, factory_share: float) -> MoveShares:
     return MoveShares(
         factory=factory_share * bool((shop.eligible.sum(axis=0) > 1).any()),
         exchange=0.5,
-        gather=0.05 * has_assemblies,
+        gather=0.12 * has_assemblies,
         due_date=0.03 * (shop.objective == "tardiness"),
         family=0.05 * has_shared_families,
-        product_block=0.3,
+        product_block=0.55,
         long_block=0.2,
         swap=0.3,
-        far=0.3,
+        far=0.3 if shop.component_count == shop.product_count else 0.08,
     )

@@ -62,7 +62,10 @@ def factory_cost(state: SearchState, weighted_sum: float, end: float) -> float:
 
 @inner
 def decode(state: SearchState, factory: int, trial: int, low: int, limit: float) -> bool:
-    """Decode a trial into `trial_totals`; False if it costs over `limit`. Or RECORD the order from `low` on."""
+    """Decode a trial into `trial_totals`, or RECORD the order from `low` on.
+
+    False if the trial costs over `limit`, and then the totals may be a hopeful estimate.
+    """
     tables, machines, bits, is_recording = state.tables, state.machines, state.stride_bits, trial == RECORD
     order, items = state.orders[factory], state.trials[max(trial, 0)]
     high, growth = (low, 0) if is_recording else (state.changes[trial, HIGH], state.changes[trial, GROWTH])
@@ -109,7 +112,9 @@ def decode(state: SearchState, factory: int, trial: int, low: int, limit: float)
             snapshot = (decoded - growth) >> bits
             delay, reached = _delay(state, factory, snapshot), progress[np.uint64(snapshot)]
             rest = totals[WEIGHTED_SUM] - reached[WEIGHTED_SUM] + delay * (totals[LATE_WEIGHT] - reached[LATE_WEIGHT])
-            if factory_cost(state, weighted_sum + max(rest, 0.0), totals[LAST_END] + delay) > limit:
+            estimate = state.trial_totals[trial]
+            estimate[WEIGHTED_SUM], estimate[LAST_END] = weighted_sum + max(rest, 0.0), totals[LAST_END] + delay
+            if factory_cost(state, estimate[WEIGHTED_SUM], estimate[LAST_END]) > limit:
                 state.counters[DECODED] += decoded - resumed_at
                 return False
     state.counters[DECODED] += size - resumed_at

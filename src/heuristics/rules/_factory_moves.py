@@ -57,6 +57,14 @@ def _draw(state: SearchState, one: int, sent: int) -> tuple[int, int, int]:
     return best
 
 
+@inlined
+def _limit_after(state: SearchState, trial: int, limit: float, latest_other_end: float) -> float:
+    """What is left of a move's limit once this trial and the last end are paid for."""
+    weighted_sum, end = state.trial_totals[trial, WEIGHTED_SUM], state.trial_totals[trial, LAST_END]
+    last_end_cost: float = _LAST_END_WEIGHT * state.costs[END] * max(latest_other_end, end)
+    return limit - factory_cost(state, weighted_sum, end) - last_end_cost
+
+
 @inner
 def change_factories(state: SearchState, one: int, position: int, allowance: float) -> bool:
     """Try to send away the product at this position. The move is made if it adds at most `allowance` to the cost."""
@@ -75,15 +83,16 @@ def change_factories(state: SearchState, one: int, position: int, allowance: flo
     for factory in (one, other):
         limit += factory_cost(state, totals[factory, WEIGHTED_SUM], totals[factory, LAST_END])
     replace_product(state, one, FIRST_TRIAL, sent, returned, position)
-    try_trial(state, one, FIRST_TRIAL, np.inf)
-    limit -= factory_cost(state, trial_totals[FIRST_TRIAL, WEIGHTED_SUM], trial_totals[FIRST_TRIAL, LAST_END])
-    rest = max(rest, trial_totals[FIRST_TRIAL, LAST_END])
     replace_product(state, other, SECOND_TRIAL, returned, sent, edge)
     state.counters[EVALUATIONS] += 1
-    if not try_trial(state, other, SECOND_TRIAL, limit - per_last_end * rest):
+    # Nearly all moves fail even with a hopeful estimate of the first factory, which is far quicker than decoding it.
+    try_trial(state, one, FIRST_TRIAL, -np.inf)
+    if not try_trial(state, other, SECOND_TRIAL, _limit_after(state, FIRST_TRIAL, limit, rest)):
         return False
-    weighted_sum, end = trial_totals[SECOND_TRIAL, WEIGHTED_SUM], trial_totals[SECOND_TRIAL, LAST_END]
-    if factory_cost(state, weighted_sum, end) + per_last_end * max(rest, end) > limit:
+    if not try_trial(state, one, FIRST_TRIAL, _limit_after(state, SECOND_TRIAL, limit, rest)):
+        return False
+    weighted_sum, end = trial_totals[FIRST_TRIAL, WEIGHTED_SUM], trial_totals[FIRST_TRIAL, LAST_END]
+    if factory_cost(state, weighted_sum, end) > _limit_after(state, SECOND_TRIAL, limit, max(rest, end)):
         return False
     state.factory_of[sent] = other
     if returned != NO_PRODUCT:

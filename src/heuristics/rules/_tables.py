@@ -18,6 +18,7 @@ _HORIZON_FACTOR = 3
 # Columns of `steps`. CALENDAR is the one that all the step's machines have, or MIXED.
 FIRST_MACHINE, MACHINES, SETUP_TABLE, CALENDAR = range(4)
 MIXED = -1
+_BOTTLENECK_POWER = 3
 
 
 class RuleTables(NamedTuple):
@@ -43,7 +44,7 @@ class RuleTables(NamedTuple):
     weight: Floats  # [product]
     old_factory: Ints  # [product]
     eligible: Flags  # [factory, product]
-    work: Floats  # [factory, product]: its time for one machine of each step, summed
+    work: Floats  # [factory, product]: its time for one machine of each step, summed with more weight on busy steps
     entry_order: Ints  # [factory, component]: each product's components, in a good order for it to arrive in
 
 
@@ -85,9 +86,16 @@ def rule_tables(shop: Shop, makespan: int) -> RuleTables:
         weight=rules.weight.astype(np.float64),
         old_factory=np.full(shop.product_count, NO_FACTORY) if rules.old_factory is None else rules.old_factory,
         eligible=np.ascontiguousarray(shop.eligible),
-        work=np.ascontiguousarray(step_loads(shop).sum(axis=2) / unit),
+        work=np.ascontiguousarray(_bottleneck_work(shop)),
         entry_order=np.ascontiguousarray(np.lexsort((slope, np.broadcast_to(product_of, slope.shape)))),
     )
+
+
+def _bottleneck_work(shop: Shop) -> Floats:
+    loads = step_loads(shop)
+    typical = (loads / shop.eligible.sum(axis=0)[:, None]).sum(axis=1, keepdims=True)
+    work: Floats = (loads * (typical / max(typical.max(), 1e-9)) ** _BOTTLENECK_POWER).sum(axis=2)
+    return work
 
 
 def _mean_time(processing: Ints, times: Ints, makespan: int) -> float:

@@ -27,7 +27,7 @@ _FIRST_CYCLE_SHARE, _FIRST_CYCLE_LENGTH, _FIRST_CYCLE_SLICES = 0.04, 200, 100
 # A cycle's start temperature is drawn from these multiples of the freezing temperature.
 _HOT_FOR_SUMS, _HOT_FOR_ENDS = (3.0, 20.0), (1.2, 4.0)
 # With fewer evaluations than this for each component, a cycle is cooler, since it could not rebuild what it melts.
-_EVALUATIONS_TO_REBUILD = 3000
+_EVALUATIONS_TO_REBUILD = 1500
 _FEWEST_EVALUATIONS, _GROWTH, _MOST_GROWING_CYCLES = 20_000, 1.1, 100
 # A move of polishing takes about half the time of one of annealing.
 _POLISHES_AN_EVALUATION = 2
@@ -39,6 +39,7 @@ class RuleSearcher(RuleWorker):
     def __init__(self, run: Run, pool: RulePool, number: int, budget: int | None = None) -> None:
         super().__init__(run, pool, number, budget)
         self._cycles, self._freezing = 0, _FIRST_TEMPERATURE * pool.tables.mean_time
+        self._suggestion: Solution | None = None
 
     def search(self, seconds: float = math.inf, cycles: int = NEVER) -> None:
         """Run cycles until the time, the budget or the gap is gone."""
@@ -57,7 +58,8 @@ class RuleSearcher(RuleWorker):
         """It takes the best of several starts, and finds the freezing temperature while it improves that."""
         shop, pool, annealer = self.run.shop, self.pool, self.annealer
         for solution in (pool.solution, *dispatched_solutions(shop, pool.tables.entry_order)):
-            self._offer_start(solution)
+            annealer.load(solution, Costs())
+            pool.offer_solution(annealer.best, solution)
         annealer.load(pool.solution, objective_costs(shop, self._freezing))
         self.report()
         evaluations = max(_FEWEST_EVALUATIONS, _FIRST_CYCLE_LENGTH * shop.component_count)
@@ -73,10 +75,6 @@ class RuleSearcher(RuleWorker):
         self._freezing = statistics.median(temperatures[len(temperatures) // 2 :])
         self.evaluations_a_second = max(annealer.evaluations - before, 1) / max(self.run.elapsed() - began, 1e-9)
         self.report()
-
-    def _offer_start(self, solution: Solution) -> None:
-        self.annealer.load(solution, Costs())
-        self.pool.offer_solution(self.annealer.best, solution)
 
     def _cycle(self) -> None:
         """The last cycle is stretched to use all that is left, and ends by breaking ties."""
@@ -99,11 +97,9 @@ class RuleSearcher(RuleWorker):
         share = 1 - parameters.rule_polish_share * can_polish(self)
         hot = self._start_temperature(share * min(evaluations, self.evaluations_a_second * seconds))
         cold, costs = parameters.rule_end_temperature * self._freezing, objective_costs(self.run.shop, self._freezing)
-        if suggestion := pool.take_suggestion():
-            self._offer_start(suggestion)
-        if is_last and self._cycles == 1:  # Too late for a cycle of its own, it branches off another worker's.
-            hot = min(hot, pool.final_temperature or hot)
-        start = suggestion if suggestion and not is_last else pool.solution
+        # A relaxation's order is rough, but its factories are better than any that a search of a large shop finds.
+        start = pool.suggestion if pool.suggestion and pool.suggestion is not self._suggestion else pool.solution
+        self._suggestion = pool.suggestion
         self.anneal(start, costs, (max(hot, cold), cold), share * evaluations, share * seconds, is_last)
         if share < 1 and not self.must_stop():
             timetable = pool.best if is_last else self.annealer.timetable()

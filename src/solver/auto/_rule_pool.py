@@ -16,14 +16,12 @@ class RulePool:
         self._run, self._rank, self.is_isolated = run, rank, isolated
         self._first_bound = run.incumbent.bound
         self._lock = threading.Lock()
-        self._suggestion: Solution | None = None
+        self.suggestion: Solution | None = None
         self.tables = tables
         self.best, self.score = first, score_of(run.shop, first)
         # The best order, and its score as the annealer decodes it. Polishing may have made another one the best.
         self.solution = self.first_solution = solution_like(run.shop, first.factory, first.start)
         self.decoded: tuple[float, ...] = (float("inf"),)
-        # The temperature of a worker that is in its last cycle, if any is.
-        self.final_temperature: float | None = None
 
     def bound(self) -> int:
         return self._first_bound if self.is_isolated else self._run.incumbent.bound
@@ -51,10 +49,5 @@ class RulePool:
                 self.decoded, self.solution = decoded, solution
 
     def suggest(self, factory: Ints, start: Ints) -> None:
-        """A relaxation's factories and starts, for the next cycle to begin with."""
-        self._suggestion = solution_like(self._run.shop, factory, start)
-
-    def take_suggestion(self) -> Solution | None:
-        with self._lock:
-            suggestion, self._suggestion = self._suggestion, None
-        return suggestion
+        """A relaxation's factories and starts, for each worker's next cycle to begin with."""
+        self.suggestion = solution_like(self._run.shop, factory, start)

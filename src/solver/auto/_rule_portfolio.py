@@ -19,6 +19,8 @@ _LONE_WORKER_FACTOR = 0.5
 _SHORTEST_TURN_SECONDS = 0.6
 # Before CP-SAT's turn, the search and the Lagrangian bound may each take this share of the time.
 _SHARE_BEFORE_CPSAT = 0.05
+# The other workers keep their cycles short for this share of the bound's time, until it has a start for them.
+_WAIT_FOR_RELAXATION = 0.4
 
 
 def auto_with_rules(run: Run) -> None:
@@ -36,9 +38,9 @@ def auto_with_rules(run: Run) -> None:
 
 def _work(run: Run, pool: RulePool, worker: int) -> None:
     searcher, parameters = RuleSearcher(run, pool, worker), run.settings.parameters
+    seconds = run.seconds_to_share() * (_LONE_WORKER_FACTOR if run.settings.workers == 1 else 1)
+    searcher.search(cycles=1)
     if worker == 0:
-        seconds = run.seconds_to_share() * (_LONE_WORKER_FACTOR if run.settings.workers == 1 else 1)
-        searcher.search(cycles=1)
         has_cpsat_turn = parameters.rule_cpsat_share * seconds >= _SHORTEST_TURN_SECONDS and _is_small(run)
         if share := min(parameters.rule_bound_share, _SHARE_BEFORE_CPSAT if has_cpsat_turn else 1):
             raise_rule_bounds(run, share * seconds, pool.suggest)
@@ -47,6 +49,8 @@ def _work(run: Run, pool: RulePool, worker: int) -> None:
             with Provers(run) as provers:
                 task = run.task(parameters.rule_cpsat_share * seconds, max(1, run.settings.workers // 2))
                 provers.consult("CP-SAT", solve_cpsat, task, on_timetable=pool.offer)
+    else:
+        searcher.search(_WAIT_FOR_RELAXATION * parameters.rule_bound_share * seconds)
     searcher.search()
 
 

@@ -57,13 +57,9 @@ class RuleWorker(Worker[RulePool]):
                 self.report()
                 annealer.forget_best()
                 will_forget = False
-            temperature = cooled(*temperatures, done)
-            annealer.advance(min(step, self.budget), RULE_SLICE_OPERATIONS, temperature)
-            if not pool.is_isolated:
-                pool.final_temperature = temperature if is_last else pool.final_temperature
-                if run.elapsed() >= self._report_due or self._may_prove():
-                    self.report()
-        pool.final_temperature = None if is_last else pool.final_temperature
+            annealer.advance(min(step, self.budget), RULE_SLICE_OPERATIONS, cooled(*temperatures, done))
+            if not pool.is_isolated and (run.elapsed() >= self._report_due or self._may_prove()):
+                self.report()
         self.evaluations_a_second = max(annealer.evaluations - before, 1) / max(run.elapsed() - began, 1e-9)
         self.report()
 
