@@ -17,12 +17,12 @@ class RuleParameters(Parameters):
         The largest share of the time limit that the Lagrangian bound may take on one worker. 0 turns it off.
     rule_cpsat_share : float, default 0.6
         The share of the time limit that CP-SAT gets on one worker, if the instance is small. 0 turns it off.
-    rule_cycle_length : int, default 400
+    rule_cycle_length : int, default 300
         The evaluations of a cycle, divided by the square of the number of components and multiplied by the number of
         factories.
     rule_reheat_factor : float, default 1.0
         The factor on the start temperature of each cycle, which is drawn as a multiple of the freezing temperature.
-    rule_end_temperature : float, default 0.6
+    rule_end_temperature : float, default 0.45
         The temperature at which a cycle ends, as a multiple of the freezing temperature.
     rule_factory_move_share : float, default 0.35
         The share of the moves that take products to another factory.
@@ -34,9 +34,9 @@ class RuleParameters(Parameters):
 
     rule_bound_share: float = ranged(0.25, 0, 1)
     rule_cpsat_share: float = ranged(0.6, 0, 1)
-    rule_cycle_length: int = ranged(400, 1, 10**9)
+    rule_cycle_length: int = ranged(300, 1, 10**9)
     rule_reheat_factor: float = ranged(1.0, 0.01, 100)
-    rule_end_temperature: float = ranged(0.6, 0.001, 100)
+    rule_end_temperature: float = ranged(0.45, 0.001, 100)
     rule_factory_move_share: float = ranged(0.35, 0, 1)
     rule_polish_share: float = ranged(0.35, 0, 0.9)
     rule_polish_temperature: float = ranged(0.1, 1e-6, 100)
