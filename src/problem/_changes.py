@@ -1,9 +1,8 @@
 """What differs between an old plan and the new one."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from typing import Literal, NamedTuple
 
-from ._old_plan import planned_factories
 from ._schedule import Schedule
 from ._times import Time
 
@@ -42,6 +41,15 @@ class _Planned(NamedTuple):
     factory: str
     completion: Time
     work: frozenset[object]
+
+
+def planned_factories(plan: Schedule, now: Time | None = None) -> dict[str, str]:
+    """An edited plan may split a product. Then it is where its work has started, or else where most of it is."""
+    votes: dict[str, Counter[str]] = defaultdict(Counter)
+    for operation in plan.operations:
+        has_started = now is not None and operation.start < min(now, operation.end)
+        votes[operation.product][operation.factory] += 1 + has_started * len(plan.operations)
+    return {product: own.most_common(1)[0][0] for product, own in votes.items()}
 
 
 def plan_changes(old: Schedule, new: Schedule, now: Time | None) -> tuple[Change, ...]:

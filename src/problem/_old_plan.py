@@ -1,10 +1,10 @@
 """What can be used of a plan that may have been edited, or made for an earlier form of the instance."""
 
-from collections import Counter, defaultdict
 from typing import NamedTuple
 
 import numpy as np
 
+from ._changes import planned_factories
 from ._instance import Instance
 from ._schedule import Operation, Schedule
 from ._shop import Flags, Ints, Shop
@@ -21,15 +21,6 @@ class OldPlan(NamedTuple):
     is_planned: Flags  # [component, step]
     start: Ints  # [component, step], in thousandths
     machine: Ints  # [component, step], or NO_MACHINE if it is not one of that factory's
-
-
-def planned_factories(plan: Schedule, now: Time | None = None) -> dict[str, str]:
-    """An edited plan may split a product. Then it is where its work has started, or else where most of it is."""
-    votes: dict[str, Counter[str]] = defaultdict(Counter)
-    for operation in plan.operations:
-        has_started = now is not None and operation.start < min(now, operation.end)
-        votes[operation.product][operation.factory] += 1 + has_started * len(plan.operations)
-    return {product: own.most_common(1)[0][0] for product, own in votes.items()}
 
 
 def old_plan(instance: Instance, shop: Shop, plan: Schedule, now: Time | None) -> OldPlan:
