@@ -76,10 +76,10 @@ def solve(
         orders are kept as far as possible, it is retimed, products are added and dropped, and it is then improved.
         Among equal plans, "auto" and "cpsat" prefer the one in which the fewest products change factory. With
         ``max_evaluations=1`` the repaired plan is returned as it is.
-    now : int or float or datetime.datetime, optional
+    now : int or float or datetime.datetime or str, optional
         Replan from this time. The operations of `start` that began before it keep their start and machine, their
         products stay in their factories, and nothing else starts before it. The lower bound is then for such plans.
-        Only "auto" and "cpsat" take it. A date and time needs an instance with a clock.
+        Only "auto" and "cpsat" take it. A date and time, which may be ISO text, needs an instance with a clock.
     stall : float, optional
         Stop after this many seconds without a better value. The default time limit is then at least ten times this.
     parameters : mapping of str to number, optional

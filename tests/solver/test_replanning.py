@@ -157,9 +157,10 @@ def test_a_method_of_the_paper_repairs_but_cannot_keep_a_past():
         replan(instance, plan, method="csfla", now=1)
 
 
-def test_now_may_be_a_date():
+@pytest.mark.parametrize("now", [datetime(2027, 1, 4, 8), "2027-01-04 08:00"])
+def test_now_may_be_a_date(now):
     instance = line([60, 60], clock=Clock("2027-01-04T06:00", "minutes"))
-    result = replan(instance, plan_of(("A", "F", 0, 60)), now=datetime(2027, 1, 4, 8))
+    result = replan(instance, plan_of(("A", "F", 0, 60)), now=now)
     assert spans(result)["B"] == ("F", 120, 180)
 
 
