@@ -1,12 +1,10 @@
-"""Lower bounds against the suite's column, and the certified gaps under rules."""
+"""The certified gaps under rules."""
 
 import math
 from statistics import fmean, median
 
 import dahfsp
-from benchmarks.common import arguments, excess, header, listed, row
-from dahfsp.models.bounds._combinatorial import quick_bound
-from dahfsp.problem._shop import build_shop
+from benchmarks.common import arguments, excess, header, row
 
 # The generator's rules and the objective.
 CASES = {
@@ -15,16 +13,6 @@ CASES = {
     "tardiness": ("weights", "tardiness"),
     "setups": ("setups", "makespan"),
 }
-
-
-def suite(options) -> None:
-    header("Instance", "Suite's bound", "Quick bounds", "`bound`", "Above the suite's (%)")
-    gains = []
-    for instance, values in listed(options.data / "suite"):
-        bound, shop = dahfsp.lower_bound(instance, time_limit=options.seconds, workers=2), build_shop(instance)
-        gains.append(excess(bound, values["lower_bound"]))
-        row(instance.name, values["lower_bound"], shop.time(quick_bound(shop)), bound, gains[-1])
-    row("Mean", "", "", "", fmean(gains))
 
 
 def spread_of_sizes(count: int) -> list[tuple[int, int, int]]:
@@ -57,7 +45,7 @@ def _gap(value: float, bound: float) -> float:
 
 
 if __name__ == "__main__":
-    parts = {"suite": suite, "gaps": gaps}
-    options = arguments(__doc__, *parts, seconds=5)
+    parts = {"gaps": gaps}
+    options = arguments(__doc__, *parts)
     for part in options.parts:
         parts[part](options)

@@ -1,7 +1,4 @@
-"""`auto` beside `csfla`, `cpsat` and PyJobShop, on fresh instances, on the public sets, and at a huge size.
-
-Every run has the same time limit and two workers. PyJobShop comes with the project's `benchmark` extra.
-"""
+"""`auto` on the paper's problem: at 20 products, on the published sets, and at a huge size. Runs have two workers."""
 
 from statistics import fmean
 
@@ -9,44 +6,12 @@ import dahfsp
 from benchmarks.common import LAYOUTS, arguments, excess, header, listed, row, twenty_products, warm_up, watched_solve
 
 WORKERS = 2
-FRESH_SIZES = [
-    (20, 3, 4),
-    (20, 4, 6),
-    (40, 2, 6),
-    (40, 4, 4),
-    (60, 3, 8),
-    (80, 5, 2),
-    (100, 4, 6),
-    (120, 2, 4),
-    (140, 4, 8),
-]
 
 
 def solve(instance, method, options):
     result = dahfsp.solve(instance, method, time_limit=options.seconds, workers=WORKERS)
     assert not result.notes, result.notes
     return result
-
-
-def suite(options) -> None:
-    header("Instance", "`auto`", "Bound", "Gap (%)", "Reference", "Against it (%)")
-    gaps, excesses = {}, []
-    for instance, values in listed(options.data / "suite"):
-        auto = solve(instance, "auto", options)
-        gaps[instance] = 100 * auto.gap
-        excesses.append(excess(auto.makespan, values["reference"]))
-        row(instance.name, auto.makespan, auto.lower_bound, gaps[instance], values["reference"], excesses[-1])
-    row("Mean", "", "", fmean(gaps.values()), "", fmean(excesses))
-    row("From 60 products up", "", "", fmean(gap for own, gap in gaps.items() if len(own.products) >= 60), "", "")
-
-
-def rivals(options) -> None:
-    from benchmarks.rival import pyjobshop_makespan
-
-    header("Instance", "`csfla`", "`cpsat`", "PyJobShop")
-    for instance, _ in listed(options.data / "suite"):
-        makespans = [solve(instance, method, options).makespan for method in ("csfla", "cpsat")]
-        row(instance.name, *makespans, pyjobshop_makespan(instance, options.seconds, WORKERS) or "none")
 
 
 def twenty(options) -> None:
@@ -57,17 +22,6 @@ def twenty(options) -> None:
         gaps.append(100 * auto.gap)
         row(instance.name, auto.makespan, auto.lower_bound, gaps[-1], auto.runtime)
     row("Mean", "", "", fmean(gaps), "")
-
-
-def fresh(options) -> None:
-    header("Instance", "`auto`", "Bound", "Gap (%)")
-    gaps = []
-    for index, size in enumerate(FRESH_SIZES):
-        instance = dahfsp.generate(*size, seed=2023, related=index % 2 == 1)
-        auto = solve(instance, "auto", options)
-        gaps.append(100 * auto.gap)
-        row(instance.name, auto.makespan, auto.lower_bound, gaps[-1])
-    row("Mean", "", "", fmean(gaps))
 
 
 def public(options, folder: str) -> None:
@@ -91,9 +45,9 @@ def huge(_) -> None:
 
 
 if __name__ == "__main__":
-    parts = {"suite": suite, "rivals": rivals, "twenty": twenty, "fresh": fresh, "huge": huge}
+    parts = {"twenty": twenty, "huge": huge}
     options = arguments(__doc__, *parts, *LAYOUTS)
-    warm_up("auto", "csfla")
+    warm_up("auto")
     for part in (part for part in options.parts if part not in LAYOUTS):
         parts[part](options)
     if folders := [part for part in options.parts if part in LAYOUTS]:

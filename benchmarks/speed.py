@@ -1,4 +1,4 @@
-"""The decoder against plain Python, CSFLA and `Evaluator` against it, start-up times, and CSFLA's results."""
+"""The decoder against plain Python, CSFLA and `Evaluator` against it, and start-up times."""
 
 import os
 import subprocess
@@ -6,14 +6,11 @@ import sys
 import tempfile
 import time
 import timeit
-from concurrent.futures import ThreadPoolExecutor
-from pathlib import Path
-from statistics import fmean
 
 import numpy as np
 
 import dahfsp
-from benchmarks.common import arguments, excess, header, listed, row, timed, warm_up
+from benchmarks.common import arguments, header, row, timed, warm_up
 from dahfsp.heuristics.paper._decoder import build_decoder, decode_makespans
 from dahfsp.problem._shop import build_shop
 from tests import oracle
@@ -80,28 +77,7 @@ def start() -> None:
         row(f"`dahfsp {command}`", first, later)
 
 
-def second_opinion(data: Path, instance: dahfsp.Instance, schedule: dahfsp.Schedule) -> bool:
-    """Whether the checker that comes with the data accepts the schedule."""
-    with tempfile.TemporaryDirectory() as folder:
-        dahfsp.write_schedule(schedule, path := Path(folder) / "schedule.json")
-        command = [sys.executable, data / "check_schedule.py", data / "suite" / f"{instance.name}.json", path]
-        return subprocess.run(command, capture_output=True).returncode == 0
-
-
-def csfla(options) -> None:
-    warm_up("csfla")
-    header("Instance", "`csfla`", "`paper_encoding`", "Excess (%)")
-    cases, excesses = listed(options.data / "suite"), []
-    with ThreadPoolExecutor(2) as threads:
-        results = threads.map(lambda case: dahfsp.solve(case[0], "csfla", time_limit=options.seconds), cases)
-    for (instance, values), result in zip(cases, results, strict=True):
-        assert second_opinion(options.data, instance, result.schedule)
-        excesses.append(excess(result.makespan, values["paper_encoding"]))
-        row(instance.name, result.makespan, values["paper_encoding"], excesses[-1])
-    row("Mean", "", "", fmean(excesses))
-
-
 if __name__ == "__main__":
-    options = arguments(__doc__, "decoder", "evaluator", "start", "csfla")
+    options = arguments(__doc__, "decoder", "evaluator", "start")
     for part in options.parts:
-        {"decoder": decoder, "evaluator": evaluator, "start": start, "csfla": lambda: csfla(options)}[part]()
+        {"decoder": decoder, "evaluator": evaluator, "start": start}[part]()
