@@ -27,9 +27,7 @@ LAYOUTS = {
 def arguments(description: str, *parts: str, seconds: float = 10, parents=()) -> argparse.Namespace:
     parser = argparse.ArgumentParser(description=description, parents=parents)
     parser.add_argument("parts", nargs="*", help=f"any of: {', '.join(parts)} (default: all)")
-    parser.add_argument(
-        "--data", type=Path, default=ROOT.parent / "shared", help="the folder whose public/ has published sets"
-    )
+    parser.add_argument("--data", type=Path, default=ROOT.parent / "shared", help="the folder that holds public/")
     parser.add_argument("--seconds", type=float, default=seconds, help="the time limit of a run")
     parser.add_argument("--methods", type=lambda text: text.split(","), help="only these, where a part has several")
     parser.add_argument("--sizes", type=int, default=7, help="how many of the paper's 112 sizes, where a part samples")
