@@ -31,6 +31,11 @@ _EVALUATIONS_TO_REBUILD = 1500
 _FEWEST_EVALUATIONS, _GROWTH, _MOST_GROWING_CYCLES = 20_000, 1.1, 100
 # A move of polishing takes about half the time of one of annealing.
 _POLISHES_AN_EVALUATION = 2
+# After this many cycles in a row without a gain, every other one is made of kicks. A kick takes up to this many
+# random moves, and is followed by this many evaluations for each pair of components in a factory.
+_FAILURES_BEFORE_KICKS, _LONGEST_KICK, _DESCENT_LENGTH = 3, 8, 2
+# The share of the kicks after which the search goes on from a worse order.
+_WALK_SHARE = 0.2
 # The last cycle keeps this share of its time or budget for ties.
 _TIE_SHARE = 0.04
 
@@ -40,6 +45,7 @@ class RuleSearcher(RuleWorker):
         super().__init__(run, pool, number, budget)
         self._cycles, self._freezing = 0, _FIRST_TEMPERATURE * pool.tables.mean_time
         self._suggestion: Solution | None = None
+        self._failures = 0
 
     def search(self, seconds: float = math.inf, cycles: int = NEVER) -> None:
         """Run cycles until the time, the budget or the gap is gone."""
@@ -84,7 +90,12 @@ class RuleSearcher(RuleWorker):
         if self.is_breaking_ties:
             break_ties(self, min(evaluations, self.budget), seconds, may_explore=self._cycles % 4 != 0)
         elif 2 * evaluations <= min(self.budget, self.evaluations_a_second * seconds):
-            self._improve(evaluations, seconds, is_last=False)
+            before = self.pool.score.value
+            if self._failures >= _FAILURES_BEFORE_KICKS and self._failures % 2:
+                self._kick_and_descend(evaluations)
+            else:
+                self._improve(evaluations, seconds, is_last=False)
+            self._failures = 0 if self.pool.score.value < before else self._failures + 1
         else:
             share, until = 1 - _TIE_SHARE * has_ties(self), self.run.elapsed() + seconds
             self._improve(share * self.budget, share * seconds, is_last=True)
@@ -105,6 +116,24 @@ class RuleSearcher(RuleWorker):
             timetable = pool.best if is_last else self.annealer.timetable()
             moves = (1 - share) * evaluations * (1 if is_last else _POLISHES_AN_EVALUATION)
             polish(self, timetable, costs, moves, until - self.run.elapsed())
+
+    def _kick_and_descend(self, evaluations: float) -> None:
+        """Iterated local search. Slow cooling keeps returning to the widest valley, which need not be the deepest."""
+        shop, annealer, costs = self.run.shop, self.annealer, objective_costs(self.run.shop, self._freezing)
+        length, until = _DESCENT_LENGTH * shop.component_count**2 / shop.factory_count, self.budget - evaluations
+        start, value = self.pool.solution, self.pool.decoded
+        while self.budget > until and not self.must_stop():
+            annealer.load(start, costs)
+            kick = self.choices.randint(2, _LONGEST_KICK)
+            for done in self.slices(annealer, kick + length):
+                if done:
+                    annealer.advance(min(math.ceil(length), self.budget), RULE_SLICE_OPERATIONS, 0.0)
+                else:
+                    annealer.advance(min(kick, self.budget), NEVER, math.inf)
+                    annealer.forget_best()
+            if annealer.best <= value or self.choices.random() < _WALK_SHARE:
+                start, value = annealer.best_solution(), annealer.best
+            self.report()
 
     def _start_temperature(self, evaluations: float) -> float:
         factor = self.between(*_HOT_FOR_ENDS if self.run.shop.objective == "makespan" else _HOT_FOR_SUMS)
