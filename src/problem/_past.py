@@ -65,7 +65,7 @@ def _settle_step(shop: Shop, old: OldPlan, past: Past, step: int, rows: Ints, is
     products, no_breaks = shop.product_of[rows], Calendar()
     factory, start = old.factory[products], past.start[rows, step]
     duration = shop.step_times(step)[factory, np.arange(len(rows))]
-    is_kept = is_open & (duration == 0)
+    is_kept: Flags = is_open & (duration == 0)
     past.start[rows[is_kept], step] = past.ready[rows[is_kept]]
     is_due = is_open & (duration > 0) & (old.machine[rows, step] != NO_MACHINE) & (start < past.now)
     jobs = np.flatnonzero(is_due & (start >= past.ready[rows]))
@@ -79,7 +79,7 @@ def _settle_step(shop: Shop, old: OldPlan, past: Past, step: int, rows: Ints, is
         if begins >= calendar.finish(int(past.free[machine]), setup):
             past.free[machine] = past.ready[rows[job]] = calendar.finish(begins, int(duration[job]))
             past.family[machine] = family
-            past.has_started[products[int(job)]] = is_kept[job] = True
+            past.has_started[products[job]] = is_kept[job] = True
     past.is_kept[rows, step] = is_kept
     return is_kept
 
