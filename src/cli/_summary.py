@@ -6,19 +6,19 @@ import textwrap
 from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, get_args
 
-from ..problem._changes import Change
+from ..problem._changes import Change, Kind
 from ..problem._in_force import rules_in_force
 from ..problem._instance import Instance
 from ..problem._objective import objective_label
 from ..problem._result import Result
 from ..problem._schedule import Schedule
 from ..problem._times import Time, from_thousandths, thousandths
+from ..verify._rules import completions
 from ._common import percent, print_facts, show_duration, show_time, show_value
 
 _PRODUCTS_SHOWN, _LINES_SHOWN = 60, 20
-_KINDS = ("added", "dropped", "moved", "later", "earlier", "rescheduled")
 
 
 class _LateOrder(NamedTuple):
@@ -111,7 +111,7 @@ class Summary(NamedTuple):
         _print_list(f"Late orders: {len(late)} of {len(instance.products)}" if late else "No order is late.", lines)
 
     def _print_changes(self) -> None:
-        changes = sorted(self.result.changes, key=lambda change: _KINDS.index(change.kind))
+        changes = sorted(self.result.changes, key=lambda change: get_args(Kind).index(change.kind))
         counts = ", ".join(f"{count} {kind}" for kind, count in Counter(change.kind for change in changes).items())
         lines = [f"{change.product}: {_described(self.instance, change)}" for change in changes]
         _print_list(f"Changes to the plan: {counts}" if changes else "The plan is unchanged.", lines)
@@ -119,7 +119,7 @@ class Summary(NamedTuple):
 
 def _late_orders(instance: Instance, schedule: Schedule) -> list[_LateOrder]:
     """The latest first."""
-    ends = {operation.product: operation.end for operation in schedule.operations if operation.step == "assembly"}
+    ends = completions(schedule.operations)
     late = [
         _LateOrder(product.name, product.due, end, from_thousandths(thousandths(end) - thousandths(product.due)))
         for product in instance.products

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ._calendar import Calendar
+from ._machine_rules import NO_BREAKS
 from ._old_plan import NO_MACHINE, OldPlan
 from ._shop import Flags, Ints, Shop
 from ._shop_rules import Calendars
@@ -62,7 +63,7 @@ def _settle_step(shop: Shop, old: OldPlan, past: Past, step: int, rows: Ints, is
     """`rows` has a component for each of the step's jobs. Returns the jobs of which every step so far is kept."""
     assert shop.rules
     setups, calendars, first_machine = shop.rules.setups, shop.rules.calendars, shop.first_machines()[:, step]
-    products, no_breaks = shop.product_of[rows], Calendar()
+    products = shop.product_of[rows]
     factory, start = old.factory[products], past.start[rows, step]
     duration = shop.step_times(step)[factory, np.arange(len(rows))]
     is_kept: Flags = is_open & (duration == 0)
@@ -72,7 +73,7 @@ def _settle_step(shop: Shop, old: OldPlan, past: Past, step: int, rows: Ints, is
     for job in jobs[np.argsort(start[jobs], kind="stable")].tolist():
         machine, begins = int(first_machine[factory[job]] + past.machine[rows[job], step]), int(start[job])
         calendar, family = (
-            calendars.of(machine) if calendars else no_breaks,
+            calendars.of(machine) if calendars else NO_BREAKS,
             int(setups.families(step)[job]) if setups else 0,
         )
         setup = setups.table(factory[job], step).time(int(past.family[machine]), family) if setups else 0

@@ -19,6 +19,7 @@ from ._allocation import Activity, Allocation
 from ._cycles import Searcher
 from ._parameters import AutoParameters
 from ._pool import Pool, first_timetable
+from ._turns import SHORTEST_TURN_SECONDS, seconds_for_solvers
 
 # Up to this many products the decomposition soon passes the assignment MILP's bound. With more, the MILP's whole
 # products add a few ticks, which count if the makespan is within this factor of the bound.
@@ -27,12 +28,8 @@ _FEW_PRODUCTS, _SMALL_GAP = 50, 1.008
 _SMALL, _LARGEST_WINDOW_MODEL = 400, 3000
 # Up to this many operations it often finds the proof, so its turn is twice as long.
 _PROVABLE = 130
-# With one worker the bounds' core must search too, so their shares shrink.
-_LONE_WORKER_FACTOR = 0.5
 # The most that the assignment's relaxation may take of a time limit that comes with an evaluation budget.
 _RELAXATION_SHARE = 0.35
-# Starting a solver's process takes a good part of this, so a shorter turn would be wasted.
-_SHORTEST_TURN_SECONDS = 0.6
 # A turn of the decomposition lasts this share of the time so far, and at least these seconds.
 _BOUND_TURN_SHARE, _SHORTEST_BOUND_TURN = 0.1, 0.1
 
@@ -54,7 +51,7 @@ class _Portfolio:
     def __init__(self, run: Run, pool: Pool) -> None:
         self._run, self._pool, self._allocation = run, pool, Allocation(run, run.settings.parameters.least_search_share)
         self._parameters: AutoParameters = run.settings.parameters
-        self._seconds = run.seconds_to_share() * (_LONE_WORKER_FACTOR if run.settings.workers == 1 else 1)
+        self._seconds = seconds_for_solvers(run)
         self._decomposition: Decomposition | None = None
 
     def work(self, worker: int) -> None:
@@ -90,8 +87,8 @@ class _Portfolio:
 
     def _solve_assignment(self, provers: Provers) -> None:
         run, share = self._run, self._parameters.assignment_share
-        if share and run.shop.factory_count > 1 and self._seconds >= _SHORTEST_TURN_SECONDS:
-            turn = self._seconds if is_only_assignment(run.shop) else max(share * self._seconds, _SHORTEST_TURN_SECONDS)
+        if share and run.shop.factory_count > 1 and self._seconds >= SHORTEST_TURN_SECONDS:
+            turn = self._seconds if is_only_assignment(run.shop) else max(share * self._seconds, SHORTEST_TURN_SECONDS)
             provers.consult("assignment MILP", solve_assignment, run.task(turn), on_assignment=self._suggest)
 
     def _suggest(self, assignment: Assignment) -> None:
@@ -118,7 +115,7 @@ class _Portfolio:
         """The decomposition has nothing to branch on in one factory, and does not see that identical ones can swap."""
         shop = self._run.shop
         is_weak = not self._can_decompose() or len(shop.identical_factories()) == 1
-        is_long_enough = self._parameters.cpsat_share * self._seconds >= _SHORTEST_TURN_SECONDS
+        is_long_enough = self._parameters.cpsat_share * self._seconds >= SHORTEST_TURN_SECONDS
         return is_weak and is_long_enough and machine_operations(shop) <= _SMALL
 
     def _solve_whole_model(self, provers: Provers) -> None:
@@ -129,7 +126,7 @@ class _Portfolio:
     def _has_turn_for_windows(self) -> bool:
         """They help mainly where all factories are alike. Elsewhere the search makes better use of the time."""
         shop = self._run.shop
-        is_long_enough = self._parameters.window_share * self._seconds >= _SHORTEST_TURN_SECONDS
+        is_long_enough = self._parameters.window_share * self._seconds >= SHORTEST_TURN_SECONDS
         is_small_enough = machine_operations(shop) <= _LARGEST_WINDOW_MODEL * shop.factory_count
         return is_long_enough and is_small_enough and len(shop.identical_factories()) == 1
 
@@ -156,7 +153,7 @@ def _search_repeatably(run: Run, first: Timetable) -> None:
     """Under an evaluation budget: the assignment's relaxation, which needs no clock, then independent searches."""
     assignments: list[Assignment] = []
     with Provers(run) as provers:
-        if run.shop.factory_count > 1 and (turn := _RELAXATION_SHARE * run.seconds_left()) >= _SHORTEST_TURN_SECONDS:
+        if run.shop.factory_count > 1 and (turn := _RELAXATION_SHARE * run.seconds_left()) >= SHORTEST_TURN_SECONDS:
             task = run.task(turn)
             provers.consult("assignment MILP", relax_assignment, task, on_assignment=assignments.append)
     suggestions = [constructed_timetable(run.shop, assignment.factory) for assignment in assignments]

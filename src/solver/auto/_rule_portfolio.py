@@ -10,13 +10,10 @@ from .._rule_bounds import raise_rule_bounds
 from .._run import Run
 from ._rule_cycles import RuleSearcher, new_rule_pool
 from ._rule_pool import RulePool
+from ._turns import SHORTEST_TURN_SECONDS, seconds_for_solvers
 
 # Up to this many products with work left, and this size of its model, CP-SAT often proves the optimum in seconds.
 _FEW_PRODUCTS, _SMALL_MODEL = 12, 3000
-# With one worker the bounds' core must search too, so their shares shrink.
-_LONE_WORKER_FACTOR = 0.5
-# Starting a solver's process takes a good part of this, so a shorter turn would be wasted.
-_SHORTEST_TURN_SECONDS = 0.6
 # Before CP-SAT's turn, the search and the Lagrangian bound may each take this share of the time.
 _SHARE_BEFORE_CPSAT = 0.05
 # The other workers keep their cycles short for this share of the bound's time, until it has a start for them.
@@ -38,10 +35,10 @@ def auto_with_rules(run: Run) -> None:
 
 def _work(run: Run, pool: RulePool, worker: int) -> None:
     searcher, parameters = RuleSearcher(run, pool, worker), run.settings.parameters
-    seconds = run.seconds_to_share() * (_LONE_WORKER_FACTOR if run.settings.workers == 1 else 1)
+    seconds = seconds_for_solvers(run)
     searcher.search(cycles=1)
     if worker == 0:
-        has_cpsat_turn = parameters.rule_cpsat_share * seconds >= _SHORTEST_TURN_SECONDS and _is_small(run)
+        has_cpsat_turn = parameters.rule_cpsat_share * seconds >= SHORTEST_TURN_SECONDS and _is_small(run)
         if share := min(parameters.rule_bound_share, _SHARE_BEFORE_CPSAT if has_cpsat_turn else 1):
             raise_rule_bounds(run, share * seconds, pool.suggest)
         if has_cpsat_turn:
