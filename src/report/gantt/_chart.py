@@ -6,6 +6,7 @@ from functools import cache, cached_property
 from reprlib import repr as brief
 from typing import Literal, NamedTuple, get_args
 
+from ...formats._worked_out import plain
 from ...problem._errors import InputError
 from ...problem._instance import Instance, Product
 from ...problem._now import Moment, now_as_time
@@ -14,7 +15,7 @@ from ...problem._result import relative_gap
 from ...problem._schedule import Schedule
 from ...problem._times import Time
 from ...verify._checker import check
-from ...verify._rules import Exact, completions, tardiness, weighted_sum
+from ...verify._rules import completions, tardiness, weighted_sum
 from ._colours import PALETTE, product_colours
 from ._labels import labels
 from ._rows import FactoryRows, factory_rows
@@ -75,7 +76,7 @@ class Chart:
     def value(self) -> Time:
         if self.objective == "makespan":
             return self.last_end
-        return _plain(weighted_sum(self.objective, self.instance.products, completions(self.schedule.operations)))
+        return plain(weighted_sum(self.objective, self.instance.products, completions(self.schedule.operations)))
 
     @property
     def bound(self) -> Time | None:
@@ -165,7 +166,7 @@ def _orders(instance: Instance, schedule: Schedule, factories: dict[str, Factory
     for product in instance.products:
         if own := operations.get(product.name):
             end, colour = max(operation.end for operation in own), colours.get(product.name, PALETTE[0])
-            late_by = _plain(tardiness(product, end))
+            late_by = plain(tardiness(product, end))
             orders.append(Order(product, own[0].factory, forms[product.name], colour, end, late_by))
     place = {name: number for number, name in enumerate(factories)}
     return {own.product.name: own for own in sorted(orders, key=lambda own: (place[own.factory], own.completion))}
@@ -173,7 +174,3 @@ def _orders(instance: Instance, schedule: Schedule, factories: dict[str, Factory
 
 def _grouped(number: Time) -> str:
     return f"{number:,}" if number >= 10_000 else str(number)
-
-
-def _plain(number: Exact) -> Time:
-    return int(number) if number == int(number) else float(number)
