@@ -4,7 +4,8 @@ from tests.compiled.test_kernel import run
 
 LOOKUPS = """
 import numba, numpy as np
-from dahfsp.compiled._lanes import load, lookup, store
+from dahfsp.compiled._lanes import load, store
+from dahfsp.compiled._lookups import lookup
 
 @numba.njit
 def read(table, size, rows):

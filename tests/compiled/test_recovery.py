@@ -20,7 +20,8 @@ TINY = """
 from typing import NamedTuple
 import numpy as np
 from dahfsp.compiled._kernel import inner, kernel
-from dahfsp.compiled._lanes import lookup, splat, store
+from dahfsp.compiled._lanes import splat, store
+from dahfsp.compiled._lookups import lookup
 from dahfsp.compiled._reference import by_reference
 
 class Arrays(NamedTuple):

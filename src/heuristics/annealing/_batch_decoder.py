@@ -13,7 +13,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...compiled._kernel import inner
-from ...compiled._lanes import LANES, aligned_zeros, if_equal, if_less, load, lookup, splat, store
+from ...compiled._lanes import LANES, aligned_zeros, if_equal, if_less, load, splat, store
+from ...compiled._lookups import lookup
 from ...problem.shop._shop import Ints, Shop
 from ._sequences import ASSEMBLY, FIRST_STAGE, KEY_BITS, ORDER, OWNER, TRANSPORT, FactorySequences, ScaledShop
 

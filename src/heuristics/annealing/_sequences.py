@@ -10,7 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...compiled._kernel import constants, inner
-from ...compiled._lanes import aligned_zeros, table_width
+from ...compiled._lanes import aligned_zeros
+from ...compiled._lookups import table_width
 from ...problem.shop._shop import Floats, Ints, Shop
 
 # Rows of a sequence's tables. The stages follow, in the order that they are decoded.

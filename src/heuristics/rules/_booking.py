@@ -10,7 +10,8 @@ from numpy.typing import NDArray
 
 from ...compiled._branchless import next_index, widened
 from ...compiled._kernel import constants, inlined, inner
-from ...compiled._lanes import LANES, Lanes, any_less, gather, if_equal, if_less, load, lookup, splat, store
+from ...compiled._lanes import LANES, Lanes, any_less, if_equal, if_less, load, splat, store
+from ...compiled._lookups import gather, lookup
 from ...problem.shop._shop import Ints
 from ._calendar_lanes import Cells, end_lanes, worked_lanes
 from ._setup_tables import search_setup

@@ -8,18 +8,8 @@ import numpy as np
 
 from ...compiled._branchless import larger, next_index, widened
 from ...compiled._kernel import constants, inlined, inner
-from ...compiled._lanes import (
-    LANES,
-    Lanes,
-    any_less,
-    as_reals,
-    first_lane,
-    if_equal,
-    load,
-    lookup,
-    splat,
-    store,
-)
+from ...compiled._lanes import LANES, Lanes, any_less, as_reals, first_lane, if_equal, load, splat, store
+from ...compiled._lookups import lookup
 from ._booking import SIMPLE, Job, book, book_any, view_of
 from ._calendar_lanes import Cells, end_lanes
 from ._state import (

@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...compiled._lanes import LANES, aligned_zeros, table_width
+from ...compiled._lanes import LANES, aligned_zeros
+from ...compiled._lookups import table_width
 from ...compiled._random import Rng
 from ...problem.shop._shop import Flags, Floats, Ints
 from ._calendar_lanes import Cells

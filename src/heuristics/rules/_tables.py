@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ...compiled._lanes import table_width
+from ...compiled._lookups import table_width
 from ...problem._calendar import Calendar
 from ...problem.shop._machine_prices import machine_prices
 from ...problem.shop._machine_times import CANNOT

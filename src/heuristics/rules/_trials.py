@@ -5,7 +5,8 @@ import numpy as np
 from ...compiled._arrays import sort_by
 from ...compiled._branchless import next_index
 from ...compiled._kernel import constants, inlined, inner
-from ...compiled._lanes import LANES, Lanes, if_equal, if_less, load, lookup, splat, store
+from ...compiled._lanes import LANES, Lanes, if_equal, if_less, load, splat, store
+from ...compiled._lookups import lookup
 from ._decoder import RECORD, decode, factory_cost
 from ._state import COUNT, HIGH, LAST_END, LOW, SLOTS, WEIGHTED_SUM, SearchState
 from ._tables import PRODUCT
