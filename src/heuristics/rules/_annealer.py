@@ -143,7 +143,8 @@ class RuleAnnealer:
     def __init__(self, shop: Shop, tables: RuleTables, shares: MoveShares, rng: Rng) -> None:
         self._shop = shop
         self._state, self._reader = (
-            new_state(tables, new_sequencing(tables), shop.objective == "makespan", shares, rng) for _ in range(2)
+            new_state(tables, new_sequencing(tables, is_reader), shop.objective == "makespan", shares, rng)
+            for is_reader in (False, True)
         )
         self._sharers: list[SearchState] = []
         self._splits = np.random.default_rng(rng)

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...compiled._branchless import next_index, widened
-from ...compiled._kernel import constants, inlined, inner
+from ...compiled._kernel import inlined, inner
 from ...compiled._lanes import LANES, Lanes, any_less, if_equal, if_less, load, splat, store
 from ...compiled._lookups import gather, lookup
 from ...problem.shop._shop import Ints
@@ -18,6 +18,11 @@ from ._setup_tables import search_setup
 from ._state import (
     AFTER,
     BEFORE,
+    BID_CELLS,
+    BID_COST,
+    BID_END,
+    BID_START,
+    BID_WORK,
     FREE,
     GAP_CELLS,
     GAP_END,
@@ -34,17 +39,20 @@ from ._tables import (
     FAR,
     FIRST_BREAK,
     FIRST_MACHINE,
+    GENERAL,
     HAS_LISTS,
     MACHINES,
     PER_END,
+    PLAIN,
     PRICE,
     SETUP_TABLE,
 )
 
 _DEAREST = 2**31 - 1
+# No bid has this cost.
+_TAKEN = -(2**31)
 # The rows of `lanes` that a search for set-ups uses.
-_FROM, _TO = 10, 11
-SIMPLE, _GENERAL = constants(1, 0)
+_FROM, _TO = 7, 8
 
 
 class FactoryView(NamedTuple):
@@ -52,6 +60,7 @@ class FactoryView(NamedTuple):
 
     factory: int
     cells: Cells
+    bids: Cells
     first_gap: int  # a cell
     machines: Ints
     short_setups: NDArray[np.uint16]
@@ -75,6 +84,7 @@ def view_of(state: SearchState, factory: int) -> FactoryView:
     return FactoryView(
         factory,
         state.machines,
+        state.bids,
         MACHINE_CELLS * tables.machine_count[np.uint64(factory)],
         tables.machines[np.uint64(factory)],
         tables.short_setups,
@@ -100,15 +110,12 @@ def _any_setups(state: SearchState, table: int, before: Lanes, after: Lanes) -> 
 
 
 @inlined
-def book(
-    state: SearchState, view: FactoryView, step: Ints, job: Job, first_listed: Lanes, is_simple: int
-) -> tuple[Lanes, Lanes]:
-    """The ends and the machines. `is_simple` is a constant, so that the rare cases vanish from the common one."""
-    cells, families = view.cells, view.families
-    ready, least, family = job.ready, job.least, job.family
-    fills_gaps = view.least_gap < FAR
-    has_lists = (not is_simple) & (step[HAS_LISTS] != 0)
-    first, beyond = step[FIRST_MACHINE], step[FIRST_MACHINE] + step[MACHINES]
+def _bid(state: SearchState, view: FactoryView, step: Ints, job: Job, first_listed: Lanes, kind: int) -> Lanes:
+    """Write what the job would cost on each machine, and when it would run there. Returns the least cost."""
+    cells, bids, families = view.cells, view.bids, view.families
+    ready, family = job.ready, job.family
+    has_lists = (kind == GENERAL) & (step[HAS_LISTS] != 0)
+    first = step[FIRST_MACHINE]
     table = view.machines[np.uint64(first), SETUP_TABLE]
     zero = splat(0)
     # With a common family, only the set-ups into it are read.
@@ -117,99 +124,124 @@ def book(
     setups = families if is_common else families * families
     into = zero if is_common else family * splat(families)
     best = splat(_DEAREST)
-    chosen = best_work = best_end = best_start = zero  # `chosen` is twice the machine, plus 1 for its gap.
     machine = first
+    beyond = first + step[MACHINES]
     while machine < beyond:
         own = view.machines[np.uint64(machine)]
-        table = table if is_simple else own[SETUP_TABLE]
-        duration = least
+        table = own[SETUP_TABLE] if kind == GENERAL else table * (kind != PLAIN)
+        has_breaks = kind != PLAIN and own[FIRST_BREAK] != 0
+        duration = job.least
         cost = zero
         if has_lists:
             listed = if_less(first_listed, zero, zero, first_listed + splat(machine - first))
-            duration = if_less(first_listed, zero, least, gather(state.tables.listed, listed))
+            duration = if_less(first_listed, zero, duration, gather(state.tables.listed, listed))
             cost = duration * splat(own[PRICE])
         free = load(cells, MACHINE_CELLS * machine + FREE)
         if table:
             before = load(cells, MACHINE_CELLS * machine + LAST_FAMILY)
-            if is_simple:
-                setup = lookup(view.short_setups, first_setup, setups, into + before)
-            else:
+            if kind == GENERAL:
                 setup = _any_setups(state, table, before, family)
+            else:
+                setup = lookup(view.short_setups, first_setup, setups, into + before)
             free = free + setup
             cost = cost + setup * splat(view.per_setup)
         arrives = ready
-        if own[FIRST_BREAK] and is_simple:
-            arrives = max(ready - splat(own[BREAK_LENGTH]), min(ready, splat(own[BREAK_START])))
-        elif own[FIRST_BREAK]:
+        if has_breaks and kind == GENERAL:
             arrives = worked_lanes(state.tables.breaks, state.near_break[view.factory, machine], ready)
+        elif has_breaks:
+            arrives = max(ready - splat(own[BREAK_LENGTH]), min(ready, splat(own[BREAK_START])))
         start = max(free, arrives)
         cost = cost + ((start - free) >> splat(1))
-        choice = splat(2 * machine)
-        if fills_gaps:
+        if view.least_gap < FAR:
             gap = view.first_gap + GAP_CELLS * machine
-            opens, closes = load(cells, gap + GAP_START), load(cells, gap + GAP_END) - duration + splat(1)
+            opens = load(cells, gap + GAP_START)
+            closes = load(cells, gap + GAP_END) - duration + splat(1)
             if table and any_less(max(opens, arrives), closes):
                 opens = opens + _any_setups(state, table, load(cells, gap + BEFORE), family)
                 closes = closes - _any_setups(state, table, family, load(cells, gap + AFTER))
             opens = max(opens, arrives)
             start = if_less(opens, closes, opens, start)
             cost = if_less(opens, closes, zero, cost)
-            choice = if_less(opens, closes, choice + splat(1), choice)
+            store(bids, BID_CELLS * machine + BID_START, start)
         end = work = min(start + duration, splat(FAR))
-        if own[FIRST_BREAK] and is_simple:
-            end = if_less(splat(own[BREAK_START]), work, work + splat(own[BREAK_LENGTH]), work)
-        elif own[FIRST_BREAK]:
+        if has_breaks and kind == GENERAL:
             end, row = end_lanes(state.tables.breaks, state.near_break[view.factory, machine], max(work, zero))
             state.near_break[view.factory, machine] = row
+        elif has_breaks:
+            end = if_less(splat(own[BREAK_START]), work, work + splat(own[BREAK_LENGTH]), work)
         cost = cost + end * splat(PER_END)
         if has_lists:
             cost = if_less(duration, zero, splat(_DEAREST), cost)
-        chosen = if_less(cost, best, choice, chosen)
-        best_start = if_less(cost, best, start, best_start)
-        best_work = if_less(cost, best, work, best_work)
-        best_end = if_less(cost, best, end, best_end)
+        store(bids, BID_CELLS * machine + BID_COST, cost)
+        store(bids, BID_CELLS * machine + BID_WORK, work)
+        if kind != PLAIN:
+            store(bids, BID_CELLS * machine + BID_END, end)
         best = min(cost, best)
         machine = next_index(machine)
-
-    taken = if_equal(least, zero, splat(-1), chosen)
-    if fills_gaps:
-        _note_gaps(view, step, taken, best_start, best_work, family)
-    machine = first
-    while machine < beyond:
-        choice = splat(2 * machine)
-        cell = MACHINE_CELLS * machine
-        store(cells, cell + FREE, if_equal(taken, choice, best_work, load(cells, cell + FREE)))
-        store(cells, cell + LAST_FAMILY, if_equal(taken, choice, family, load(cells, cell + LAST_FAMILY)))
-        machine = next_index(machine)
-    return if_equal(least, zero, ready, best_end), chosen >> splat(1)
+    return best
 
 
 @inlined
-def _note_gaps(view: FactoryView, step: Ints, taken: Lanes, start: Lanes, work: Lanes, family: Lanes) -> None:
-    """A job that fills a gap leaves the part after it. One that follows enough idle time opens a new gap."""
-    cells, short = view.cells, splat(view.least_gap)
+def book(state: SearchState, view: FactoryView, step: Ints, job: Job, first_listed: Lanes, kind: int) -> Lanes:
+    """The ends. `kind` is the step's, as a constant, so that the rare cases vanish from the common ones.
+
+    The bids wait in memory, because a processor without AVX-512 has registers for only eight vectors.
+    """
+    cells, bids = view.cells, view.bids
+    best = _bid(state, view, step, job, first_listed, kind)
+    best = if_equal(job.least, splat(0), splat(_TAKEN), best)
+    end = job.ready
     machine = step[FIRST_MACHINE]
-    while machine < step[FIRST_MACHINE] + step[MACHINES]:
-        cell, gap = MACHINE_CELLS * machine, view.first_gap + GAP_CELLS * machine
-        free, before = load(cells, cell + FREE), load(cells, cell + LAST_FAMILY)
-        idle = if_equal(taken, splat(2 * machine), start - free, splat(0))
-        filled = splat(2 * machine + 1)
-        store(
-            cells,
-            gap + GAP_START,
-            if_less(short, idle, free, if_equal(taken, filled, work, load(cells, gap + GAP_START))),
-        )
-        store(
-            cells,
-            gap + BEFORE,
-            if_less(short, idle, before, if_equal(taken, filled, family, load(cells, gap + BEFORE))),
-        )
-        store(cells, gap + GAP_END, if_less(short, idle, start, load(cells, gap + GAP_END)))
-        store(cells, gap + AFTER, if_less(short, idle, family, load(cells, gap + AFTER)))
+    beyond = machine + step[MACHINES]
+    while machine < beyond:
+        bid = BID_CELLS * machine
+        cell = MACHINE_CELLS * machine
+        cost = load(bids, bid + BID_COST)
+        work = if_equal(cost, best, load(bids, bid + BID_WORK), splat(0))
+        end = max(end, work) if kind == PLAIN else if_equal(cost, best, load(bids, bid + BID_END), end)
+        best = if_equal(cost, best, splat(_TAKEN), best)
+        free = load(cells, cell + FREE)
+        if view.least_gap < FAR:
+            _note_gap(view, machine, work, job.family, kind)
+        store(cells, cell + FREE, max(free, work))
+        if kind != PLAIN:
+            store(cells, cell + LAST_FAMILY, if_less(free, work, job.family, load(cells, cell + LAST_FAMILY)))
         machine = next_index(machine)
+    return end
+
+
+@inlined
+def _note_gap(view: FactoryView, machine: int, work: Lanes, family: Lanes, kind: int) -> None:
+    """A job that fills a gap leaves the part after it. One that follows enough idle time opens a new gap.
+
+    `work` is the job's end in the machine's working time, and 0 in the lanes that chose another machine.
+    """
+    cells, short, zero = view.cells, splat(view.least_gap), splat(0)
+    cell = MACHINE_CELLS * machine
+    gap = view.first_gap + GAP_CELLS * machine
+    free = load(cells, cell + FREE)
+    start = load(view.bids, BID_CELLS * machine + BID_START)
+    idle = min(start, work) - free
+    filled = if_less(free, work, zero, work)
+    store(cells, gap + GAP_START, if_less(short, idle, free, max(filled, load(cells, gap + GAP_START))))
+    store(cells, gap + GAP_END, if_less(short, idle, start, load(cells, gap + GAP_END)))
+    if kind != PLAIN:
+        before = if_less(zero, filled, family, load(cells, gap + BEFORE))
+        store(cells, gap + BEFORE, if_less(short, idle, load(cells, cell + LAST_FAMILY), before))
+        store(cells, gap + AFTER, if_less(short, idle, family, load(cells, gap + AFTER)))
 
 
 @inner
-def book_any(state: SearchState, factory: int, number: int, job: Job, first_listed: Lanes) -> tuple[Lanes, Lanes]:
+def book_any(state: SearchState, factory: int, number: int, job: Job, first_listed: Lanes) -> Lanes:
     step = state.tables.steps[np.uint64(factory), np.uint64(number)]
-    return book(state, view_of(state, factory), step, job, first_listed, _GENERAL)
+    return book(state, view_of(state, factory), step, job, first_listed, GENERAL)
+
+
+@inner
+def booked_machine(state: SearchState, step: Ints) -> int:
+    """The one that the first lane has just chosen, numbered within the step."""
+    costs = state.bids[BID_CELLS * step[FIRST_MACHINE] + BID_COST :: BID_CELLS, 0]
+    chosen = 0
+    for machine in range(1, step[MACHINES]):
+        chosen = machine if costs[machine] < costs[chosen] else chosen
+    return chosen

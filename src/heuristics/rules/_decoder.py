@@ -8,9 +8,9 @@ import numpy as np
 
 from ...compiled._branchless import larger, next_index, widened
 from ...compiled._kernel import constants, inlined, inner
-from ...compiled._lanes import LANES, Lanes, any_less, as_reals, first_lane, if_equal, load, splat, store
+from ...compiled._lanes import LANES, Lanes, any_less, as_reals, first_lane, if_equal, lane_numbers, load, splat, store
 from ...compiled._lookups import lookup
-from ._booking import SIMPLE, Job, book, book_any, view_of
+from ._booking import Job, book, book_any, booked_machine, view_of
 from ._calendar_lanes import Cells, end_lanes
 from ._state import (
     COUNT,
@@ -40,18 +40,20 @@ from ._tables import (
     FIRST_BREAK,
     FIRST_MACHINE,
     HAS_LISTS,
-    IS_SIMPLE,
+    KIND,
     LAST_RELEASE,
     MACHINES,
+    PLAIN,
     PRODUCT,
     RELEASE,
+    SIMPLE,
     TIMES,
     WEIGHT,
 )
 
 (RECORD,) = constants(-1)
-# The rows of `lanes` that this module uses, and those of a product in `products`.
-_PRODUCT, _DONE, _LEFT = 7, 8, 9
+# The rows of `joining`, and those of a product in `products`.
+_CELL, _DONE, _LEFT = range(3)
 _FABRICATED, _TO_COME = range(2)
 # An estimate of the delay goes this share of the way from the mean over the steps to the least of them.
 _HOPE = 0.2
@@ -97,13 +99,14 @@ def _open_product(state: SearchState, factory: int, product: int, resumed_at: in
 @inlined
 def _join_each(state: SearchState, product: Lanes, done: Lanes) -> tuple[Lanes, Lanes]:
     """When each lane's product is fabricated so far, and how many of its components are still to come."""
-    lanes, products = state.lanes, state.products
-    store(lanes, _PRODUCT, product)
+    lanes, products = state.joining, state.products
+    store(lanes, _CELL, product * splat(2 * LANES) + lane_numbers())
     store(lanes, _DONE, done)
     for lane in range(LANES):
-        row = products[np.uint64(lanes[_PRODUCT, lane])]
-        lanes[_DONE, lane] = row[_FABRICATED, lane] = larger(row[_FABRICATED, lane], lanes[_DONE, lane])
-        lanes[_LEFT, lane] = row[_TO_COME, lane] = row[_TO_COME, lane] - 1
+        fabricated = np.uint64(lanes[_CELL * LANES + lane])
+        to_come = fabricated + np.uint64(LANES)
+        lanes[_DONE * LANES + lane] = products[fabricated] = larger(products[fabricated], lanes[_DONE * LANES + lane])
+        lanes[_LEFT * LANES + lane] = products[to_come] = products[to_come] - 1
     return load(lanes, _DONE), load(lanes, _LEFT)
 
 
@@ -184,15 +187,17 @@ def decode(state: SearchState, factory: int, trial: int, low: int) -> bool:
                 step = steps[np.uint64(number)]
                 least = if_equal(to_come, zero, _column(items, count, index, row, TIMES + number), zero)
                 job = Job(ready, least, family, common_family)
-                if step[IS_SIMPLE]:
-                    ready, machine = book(state, view, step, job, zero, SIMPLE)
+                if step[KIND] == PLAIN:
+                    ready = book(state, view, step, job, zero, PLAIN)
+                elif step[KIND] == SIMPLE:
+                    ready = book(state, view, step, job, zero, SIMPLE)
                 else:
                     lists = TIMES + tables.stages + 2 + number
                     first_listed = _column(items, count, index, row, lists) if step[HAS_LISTS] else zero
-                    ready, machine = book_any(state, factory, number, job, first_listed)
-                if is_recording:
+                    ready = book_any(state, factory, number, job, first_listed)
+                if len(shared.booked):
                     booked = shared.booked[np.uint64(component), np.uint64(number)]
-                    booked[0] = first_lane(machine) - step[FIRST_MACHINE]
+                    booked[0] = booked_machine(state, step)
                     booked[1] = first_lane(ready - least)
             if part:
                 break

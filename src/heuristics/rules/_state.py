@@ -28,6 +28,8 @@ LOW, HIGH, SLOTS, COUNT = range(4)
 FREE, LAST_FAMILY, MACHINE_CELLS = range(3)
 # After all those, it has these for each machine's latest idle stretch, which lies between two families.
 GAP_START, GAP_END, BEFORE, AFTER, GAP_CELLS = range(5)
+# Each machine's bid for a job has these rows. Its start and its end at BID_WORK are in the machine's working time.
+BID_COST, BID_START, BID_WORK, BID_END, BID_CELLS = range(5)
 # Entries of `window`, which are 0 outside a sweep: the first position that moves may start from, whether the order is
 # cut short, and what a unit of delay costs the products beyond the cut.
 WINDOW_FIRST, IS_CUT, WEIGHT_BEYOND = range(3)
@@ -49,7 +51,7 @@ class Sequencing(NamedTuple):
     stride_bits: int
     snapshots: Cells  # [factory, snapshot, cell]
     progress: Floats  # [factory, snapshot, column]
-    booked: Ints  # [component, step, 2]: its machine and its end less its least time, when last recorded
+    booked: Ints  # [component, step, 2]: its machine and its end less its least time. It is empty during a search.
     best: Floats
     best_orders: Ints  # [factory, position]
     best_size: Ints  # [factory]
@@ -75,8 +77,10 @@ class SearchState(NamedTuple):
     limits: Floats  # [lane]: the most that a variant may cost
     # The rest is working space.
     machines: Cells  # [cell, lane]
+    bids: Cells  # [row, lane]
     near_break: Ints  # [factory, machine]: the row of `breaks` that it last read
-    products: Cells  # [product, 2, lane]: the latest end of its components so far, and how many are still to come
+    products: Cells  # flat [product, 2, lane]: the latest end of its components so far, and how many are still to come
+    joining: Cells  # flat [row, lane]
     last_pass: Ints  # [product]: the one in which its row of `products` was set
     lanes: Cells  # [row, lane]
     spare: Floats  # [row, lane]
@@ -92,7 +96,7 @@ def _ints(*shape: int) -> Ints:
     return zeros
 
 
-def new_sequencing(tables: RuleTables) -> Sequencing:
+def new_sequencing(tables: RuleTables, keeps_bookings: bool) -> Sequencing:
     factories, products = tables.eligible.shape
     components = len(tables.product_of)
     width = (MACHINE_CELLS + GAP_CELLS) * int(tables.machine_count.max())
@@ -113,7 +117,7 @@ def new_sequencing(tables: RuleTables) -> Sequencing:
         stride_bits=stride_bits,
         snapshots=snapshots,
         progress=np.zeros((*snapshots.shape[:2], 4)),
-        booked=_ints(components, tables.stages + 2, 2),
+        booked=_ints(components * keeps_bookings, tables.stages + 2, 2),
         best=np.full(3, np.inf),
         best_orders=_ints(factories, longest),
         best_size=_ints(factories),
@@ -142,10 +146,12 @@ def new_state(
         results=aligned_zeros((2, 2, LANES), np.float64),
         limits=aligned_zeros((LANES,), np.float64),
         machines=aligned_zeros((shared.snapshots.shape[2], LANES), np.int32),
+        bids=aligned_zeros((BID_CELLS * tables.machines.shape[1], LANES), np.int32),
         near_break=tables.machines[:, :, FIRST_BREAK].copy(),
-        products=aligned_zeros((products + 1, 2, LANES), np.int32),
+        products=aligned_zeros(((products + 1) * 2 * LANES,), np.int32),
+        joining=aligned_zeros((3 * LANES,), np.int32),
         last_pass=_ints(products + 1),
-        lanes=aligned_zeros((12, LANES), np.int32),
+        lanes=aligned_zeros((9, LANES), np.int32),
         spare=aligned_zeros((4, LANES), np.float64),
         edges=_ints(most),
         allowances=np.random.default_rng(0).exponential(size=2048 + LANES),

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from ...compiled._kernel import constants
 from ...compiled._lookups import table_width
 from ...problem._calendar import Calendar
 from ...problem.shop._machine_prices import machine_prices
@@ -24,9 +25,11 @@ from ._setup_tables import SetupLookup, setup_lookup
 FAR = 2**23
 # The search sees the breaks up to this multiple of the first makespan. Its unit of time keeps that below FAR.
 _HORIZON_FACTOR = 3
-# Columns of `steps`. A simple step has no lists, its machines share one short table of set-ups or have none, and
-# none has more than one break of its own.
-FIRST_MACHINE, MACHINES, HAS_LISTS, IS_SIMPLE = range(4)
+# Columns of `steps`.
+FIRST_MACHINE, MACHINES, HAS_LISTS, KIND = range(4)
+# A simple step has no lists, its machines share one short table of set-ups or have none, and none has more than one
+# break of its own. A plain one has no set-ups or such breaks either.
+GENERAL, SIMPLE, PLAIN = constants(0, 1, 2)
 # Columns of `machines`. CALENDAR is its offset in `calendars`, and FIRST_BREAK its first row in `breaks`.
 # BREAK_START and BREAK_LENGTH are those of its first break.
 SETUP_TABLE, FIRST_FAMILY, CALENDAR, FIRST_BREAK, BREAK_START, BREAK_LENGTH, PRICE = range(7)
@@ -104,6 +107,8 @@ def rule_tables(shop: Shop, makespan: int) -> RuleTables:
     is_unusual = np.array([len(own.pauses) > 1 for own in clocks.distinct])[clocks.of_machine]
     is_unusual |= (table != table[firsts].repeat(counts.ravel())) | ((table > 0) & (len(short_setups) == 0))
     is_simple = ~np.logical_or.reduceat(is_unusual, firsts.ravel()).reshape(counts.shape) & ~shop.has_lists()
+    is_plain = ~np.logical_or.reduceat((table > 0) | (clocks.of_machine > 0), firsts.ravel()).reshape(counts.shape)
+    kind = np.where(is_simple, np.where(is_plain, PLAIN, SIMPLE), GENERAL)
 
     used_steps = stages + 2 * bool(has_work[:, -2:].any())
     # Palmer's rule: components whose times grow along the stages go first. A lone stage takes the longest first.
@@ -122,7 +127,7 @@ def rule_tables(shop: Shop, makespan: int) -> RuleTables:
         used_steps=used_steps,
         has_setups=rules.setups is not None,
         has_assemblies=shop.component_count > shop.product_count,
-        steps=np.ascontiguousarray(np.dstack([first, counts * has_work, shop.has_lists(), is_simple])),
+        steps=np.ascontiguousarray(np.dstack([first, counts * has_work, shop.has_lists(), kind])),
         machines=machines,
         machine_count=counts[:, :used_steps].sum(axis=1),
         pace=np.array([horizon / max(own.worked(horizon), 1) for own in own_clocks]),
