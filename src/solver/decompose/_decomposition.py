@@ -205,7 +205,7 @@ class Decomposition:
         """Work until one is refuted or all are feasible. Returns the factories that `seconds` each left undecided."""
         deadline, pause = master.deadline, time.perf_counter() + 0.1
         while True:
-            if any(own.is_refuted(deadline) for own in subproblems.values()):
+            if any(own.cut_for(deadline) for own in subproblems.values()):
                 self._add_cuts(master, subproblems.values(), tools)
                 return []
             self._offer(subproblems)
@@ -228,10 +228,10 @@ class Decomposition:
         """Every set gets its relaxation. Otherwise the factory with the first cuts would be the only one to get any."""
         deadline = master.deadline
         for own in subproblems:
-            is_decided = own.is_refuted(deadline) or own.is_feasible(deadline)
+            is_decided = own.cut_for(deadline) or own.is_feasible(deadline)
             if not (is_decided or own.seconds(deadline) or self._run.is_over()):
                 own.take_turn(deadline, tools)
-            if (cut := own.cut) and cut.deadline >= deadline:
+            if cut := own.cut_for(deadline):
                 master.add_cut(self._twins[own.factory], cut)
 
     def _offer(self, subproblems: dict[int, Subproblem]) -> None:

@@ -74,8 +74,10 @@ class Subproblem:
     def is_feasible(self, deadline: int) -> bool:
         return self.best is not None and self.best.makespan <= deadline
 
-    def is_refuted(self, deadline: int) -> bool:
-        return self.cut is not None and self.cut.deadline >= deadline
+    def cut_for(self, deadline: int) -> Cut | None:
+        """There is one if this deadline is refuted."""
+        cut = self.cut
+        return cut if cut and cut.deadline >= deadline else None
 
     def seconds(self, deadline: int) -> float:
         """Spent on this deadline."""

@@ -2,7 +2,7 @@ from dataclasses import replace
 from itertools import groupby
 
 import numpy as np
-from hypothesis import given
+from hypothesis import assume, given
 
 import dahfsp
 from dahfsp import Factory, Instance, Product, Setup, Times
@@ -48,6 +48,7 @@ def test_every_component_stays_once_and_in_its_factory(instance):
         for n in range(3)
     ]
     start, solutions = batched(replace(instance, products=[*instance.products, *copies]))
+    assume(solutions)
     for solution in solutions:
         assert sorted(solution.order) == sorted(start.order)
         assert (solution.factory == start.factory).all()
