@@ -29,6 +29,14 @@ _RELEASED_PARAMETERS: dict[str, tuple[str, ...]] = {
     "sfla": _FROG_LEAPING,
     "sfla-ns1": _FROG_LEAPING,
 }
+# Their defaults have changed since a release. A stored study may have set one to what is now its default.
+_WITH_NEW_DEFAULTS = {
+    "rule_cycle_length",
+    "rule_end_temperature",
+    "rule_factory_move_share",
+    "rule_polish_share",
+    "rule_polish_temperature",
+}
 
 
 def run_key(instance: str, method: str, seconds: float | None, max_evaluations: int | None, seed: int) -> str:
@@ -72,6 +80,7 @@ def method_digest(method: Method) -> str:
     parameters = full_parameters(method)
     if not isinstance(method.solver, str):
         return fingerprint((method.solver, parameters, *["warm-up"] * method.warm_up))
-    released, defaults = _RELEASED_PARAMETERS.get(method.solver, ()), full_parameters(Method(method.solver))
-    counted = {name: value for name, value in parameters.items() if name in released or value != defaults[name]}
+    always = {*_RELEASED_PARAMETERS.get(method.solver, ()), *_WITH_NEW_DEFAULTS.intersection(method.parameters)}
+    defaults = full_parameters(Method(method.solver))
+    counted = {name: value for name, value in parameters.items() if name in always or value != defaults[name]}
     return fingerprint((stored_name(method.solver), counted))

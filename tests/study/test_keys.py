@@ -9,7 +9,9 @@ import pytest
 import dahfsp
 from dahfsp import Method
 from dahfsp.solver._methods import METHODS
+from dahfsp.study._fingerprint import fingerprint
 from dahfsp.study._keys import instance_digest, method_digest
+from dahfsp.study._method import full_parameters
 from dahfsp.study._plan import label_instances, plan_runs
 from dahfsp.study._store import Store
 from tests.support import DATA
@@ -65,6 +67,13 @@ def test_a_later_parameter_counts_only_where_it_differs_from_its_default(method,
     change_default(monkeypatch, method, "later", 3)
     assert method_digest(Method(method)) == method_digest(Method(method, {"later": 3})) == released
     assert method_digest(Method(method, {"later": 4})) != released
+
+
+@pytest.mark.parametrize("name", ["cycle_length", "end_temperature", "factory_move_share", "polish_temperature"])
+def test_a_value_that_has_become_the_default_keeps_its_own_key(name):
+    """A stored run with that value would otherwise be repeated, or be taken for a run with the old defaults."""
+    given = {f"rule_{name}": full_parameters(Method("auto"))[f"rule_{name}"]}
+    assert method_digest(Method("auto", given)) == fingerprint(("auto", given)) != method_digest(Method("auto"))
 
 
 def test_a_released_parameter_counts_even_at_its_default(monkeypatch):
