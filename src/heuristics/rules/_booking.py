@@ -212,23 +212,30 @@ def book(state: SearchState, view: FactoryView, step: Ints, job: Job, first_list
 
 @inlined
 def _note_gap(view: FactoryView, machine: int, work: Lanes, family: Lanes, kind: int) -> None:
-    """A job that fills a gap leaves the part after it. One that follows enough idle time opens a new gap.
+    """A machine keeps one gap. A job that fills it leaves the part after it, unless the part before is clearly longer.
 
     `work` is the job's end in the machine's working time, and 0 in the lanes that chose another machine.
     """
-    cells, short, zero = view.cells, splat(view.least_gap), splat(0)
+    cells, least, zero = view.cells, splat(view.least_gap), splat(0)
     cell = MACHINE_CELLS * machine
     gap = view.first_gap + GAP_CELLS * machine
     free = load(cells, cell + FREE)
+    opens, closes = load(cells, gap + GAP_START), load(cells, gap + GAP_END)
     start = load(view.bids, BID_CELLS * machine + BID_START)
     idle = min(start, work) - free
+    # New idle time must beat the old gap, less half its age, since later components seldom reach far back.
+    to_beat = max(least, closes - opens - ((free - closes) >> splat(1)))
+    # Each of these three is `work` where it applies, and otherwise 0.
     filled = if_less(free, work, zero, work)
-    store(cells, gap + GAP_START, if_less(short, idle, free, max(filled, load(cells, gap + GAP_START))))
-    store(cells, gap + GAP_END, if_less(short, idle, start, load(cells, gap + GAP_END)))
+    keeps_front = if_less(closes - work + least, start - opens, filled, zero)
+    keeps_back = filled - keeps_front
+    store(cells, gap + GAP_START, if_less(to_beat, idle, free, max(keeps_back, opens)))
+    store(cells, gap + GAP_END, if_less(to_beat, idle, start, if_less(zero, keeps_front, start, closes)))
     if kind != PLAIN:
-        before = if_less(zero, filled, family, load(cells, gap + BEFORE))
-        store(cells, gap + BEFORE, if_less(short, idle, load(cells, cell + LAST_FAMILY), before))
-        store(cells, gap + AFTER, if_less(short, idle, family, load(cells, gap + AFTER)))
+        before = if_less(zero, keeps_back, family, load(cells, gap + BEFORE))
+        after = if_less(zero, keeps_front, family, load(cells, gap + AFTER))
+        store(cells, gap + BEFORE, if_less(to_beat, idle, load(cells, cell + LAST_FAMILY), before))
+        store(cells, gap + AFTER, if_less(to_beat, idle, family, after))
 
 
 @inner

@@ -92,3 +92,18 @@ def test_two_cores_share_one_search(factories, objective):
             annealer.advance_on(2, lambda jobs: list(threads.map(operator.call, jobs)), 5000, 1.0)
     assert checked(instance, shop, annealer.timetable()) == annealer.best[::2]
     assert annealer.best[0] < 0.95 * first[0] and (annealer.best_solution().factory != piled).any()
+
+
+@pytest.mark.parametrize(
+    ("jobs", "makespan"),
+    [([(100, 5), (90, 5), (0, 50)], 105), ([(100, 5), (110, 5), (0, 50)], 115), ([(60, 5), (85, 5), (0, 50)], 90)],
+    ids=["the longer part of a filled gap stays", "a short gap leaves a long one", "so does a longer one"],
+)
+def test_a_machine_remembers_the_gap_that_is_worth_more(jobs, makespan):
+    """The last job fits only into the idle time at the front."""
+    products = [
+        dahfsp.Product(f"P{release}", {"F": dahfsp.Times([[time]], 0, 0)}, release=release) for release, time in jobs
+    ]
+    shop, _, annealer = annealed(dahfsp.Instance([dahfsp.Factory("F", [1])], products), 0)
+    annealer.load(Solution(np.zeros(3, dtype=int), np.arange(3), FILLING_GAPS), objective_costs(shop, 1.0))
+    assert annealer.best[0] * shop.tick == annealer.timetable().makespan * shop.tick == makespan * 1000
