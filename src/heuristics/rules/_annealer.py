@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from ...compiled._kernel import constants, inner, kernel
+from ...compiled._kernel import inner, kernel
 from ...compiled._lanes import LANES, Lanes, first_lane, if_less, lane_numbers, load, splat, store
 from ...compiled._never import NEVER
 from ...compiled._random import Rng, below, new_rng, uniform
@@ -39,7 +39,7 @@ from ._trials import FIRST_TRIAL, accept_trial, best_lane, trial_cost
 
 InParallel = Callable[[Sequence[Callable[[], None]]], None]
 
-(_FRONT,) = constants(0)
+_NO_POSITION = -1
 # With a core for each factory, no product could change factories. So this share of the slices has all on one core,
 # and there the share of such moves is raised to this power.
 _JOINT_SHARE, _JOINT_POWER = 0.3, 0.2
@@ -112,13 +112,13 @@ def _change_order(state: SearchState, factory: int, position: int, allowances: L
 
 
 @kernel
-def _anneal(arrays: SearchState, is_loaded_anew: bool, evaluations: int, work: int, temperature: float) -> None:
+def _anneal(arrays: SearchState, changed_from: int, evaluations: int, work: int, temperature: float) -> None:
     """Until this many evaluations or decoded positions have been counted in all."""
     state = by_reference(arrays)
     rng, counters = state.rng, state.counters
-    if is_loaded_anew:
+    if changed_from != _NO_POSITION:
         for number in range(1, state.group[0] + 1):
-            decode(state, state.group[number], RECORD, _FRONT)
+            decode(state, state.group[number], RECORD, changed_from)
     _keep_if_best(state)
     while counters[EVALUATIONS] < evaluations and counters[DECODED] < work:
         lanes = min(LANES, evaluations - counters[EVALUATIONS])
@@ -227,12 +227,12 @@ class RuleAnnealer:
 
 def advance(state: SearchState, evaluations: int, operations: int, temperature: float) -> None:
     work = int(state.counters[DECODED]) + 1 + operations // state.tables.used_steps
-    _anneal(state, False, int(state.counters[EVALUATIONS]) + evaluations, work, temperature)
+    _anneal(state, _NO_POSITION, int(state.counters[EVALUATIONS]) + evaluations, work, temperature)
 
 
-def record(state: SearchState) -> None:
-    """Decode the group's orders afresh."""
-    _anneal(state, True, 0, 0, 0.0)
+def record(state: SearchState, first: int = 0) -> None:
+    """Decode the group's orders afresh, from this position on."""
+    _anneal(state, first, 0, 0, 0.0)
 
 
 def _load(state: SearchState, solution: Solution) -> None:

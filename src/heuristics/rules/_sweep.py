@@ -51,9 +51,10 @@ class Sweep:
     def _cut_at(self, cut: int) -> None:
         state = self._state
         state.window[:] = max(0, cut - WINDOW), cut < len(self._old_order), self._weight_beyond[cut]
-        if cut != state.shared.size[self._factory]:
+        old_cut = int(state.shared.size[self._factory])
+        if cut != old_cut:
             state.shared.size[self._factory] = cut
-            record(state)
+            record(state, min(cut, old_cut))
 
     def _score(self) -> tuple[float, float]:
         totals = self._state.shared.totals[self._factory]
