@@ -22,7 +22,7 @@ class Decoding(NamedTuple):
     """How a sequence becomes a schedule."""
 
     per_setup: int = PER_END // 2  # what a unit of set-up adds to a machine's cost
-    least_gap: int = FAR  # A later component may use a machine's latest idle stretch that is longer than this.
+    least_gap: int = FAR  # A later component may use an idle stretch of a machine that is longer than this.
 
 
 class MoveShares(NamedTuple):
@@ -38,6 +38,9 @@ class MoveShares(NamedTuple):
     swap: float
     far: float  # those whose range may be the whole order
     spread: float  # The others' ranges are up to e to this power times the shortest.
+    # The factor on the temperature of a move between factories. It is judged before later moves have fitted the
+    # product's components in, so it looks worse than it is.
+    factory_heat: float
 
 
 def objective_costs(shop: Shop, temperature: float) -> Costs:
@@ -68,9 +71,10 @@ def move_shares(shop: Shop, factory_share: float) -> MoveShares:
         gather=0.12 * has_assemblies,
         due_date=(0.08 if has_assemblies else 0.03) * (shop.objective == "tardiness"),
         setups=(0.08 if has_assemblies else 0.75) * bool(shop.rules.setups),
-        product_block=0.7,
+        product_block=0.55 if has_assemblies else 0.7,
         long_block=0.2,
         swap=0.3,
-        far=0.05 if has_assemblies else 0.5,
-        spread=1.4 if has_assemblies else 2.0,
+        far=0.03 if has_assemblies else 0.5,
+        spread=1.0 if has_assemblies else 2.0,
+        factory_heat=(2.5 if shop.objective == "makespan" else 5.0) if has_assemblies else 1.0,
     )

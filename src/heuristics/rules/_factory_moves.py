@@ -9,7 +9,7 @@ from ...compiled._random import below, coin, uniform
 from ...problem.shop._rules import NO_FACTORY
 from ._decoder import decode, present_cost
 from ._order_moves import BY_PRODUCT, covering, list_edges, position_at_time, range_around, real_time
-from ._state import END, LAST_END, LOW, MOVE, TARGET, SearchState
+from ._state import END, LAST_END, LOW, MOVE, TARGET, WEIGHTED_SUM, SearchState
 from ._trials import (
     ARRIVING,
     EDGE,
@@ -29,9 +29,11 @@ from ._trials import (
 # Most moves leave the makespan as it is, so the cost is mainly the sum of the ends. The last one counts this much more.
 _LAST_END_WEIGHT = 1.0
 _MOST_RETURNED, _MOST_DRAWS = 4, 2
-(_BLOCKS_AROUND,) = constants(2)
+(_BLOCKS_AROUND,) = constants(5)
 # The rows of `lanes` for the products that may be returned, their first indices, and each lane's choice among them.
 _CANDIDATES, _FIRST_INDEX, _RETURNED = 4, 5, 6
+# From this row on, for each trial: the lane that has the best place for each such choice.
+_BEST_LANE = 9
 
 
 @inlined
@@ -118,6 +120,22 @@ def _left_after(state: SearchState, trial: int, limits: Lanes, latest_other_end:
 
 
 @inner
+def _take_best_places(state: SearchState, trial: int) -> None:
+    """The two factories' places are independent, so each lane takes the best result with the same returned product."""
+    results, costs = state.results[trial], state.spare[3]
+    choices, best = state.lanes[_RETURNED], state.lanes[_BEST_LANE + trial]
+    store(state.spare, 3, trial_cost(state, trial))
+    for lane in range(LANES):
+        best[choices[lane]] = lane
+    for lane in range(LANES):
+        if costs[lane] < costs[best[choices[lane]]]:
+            best[choices[lane]] = lane
+    for lane in range(LANES):
+        for column in (WEIGHTED_SUM, LAST_END):
+            results[column, lane] = results[column, best[choices[lane]]]
+
+
+@inner
 def change_factories(state: SearchState, one: int, position: int, allowances: Lanes) -> bool:
     """Try to send away the product at this position. A variant may add up to its allowance to the cost."""
     shared, lanes = state.shared, state.lanes
@@ -135,25 +153,29 @@ def change_factories(state: SearchState, one: int, position: int, allowances: La
         rest = rest if factory in (one, other) else max(rest, totals[factory, LAST_END])
     last_end = max(rest, totals[one, LAST_END], totals[other, LAST_END])
     limits = allowances - splat(state.costs[MOVE]) * (load(state.spare, 1) + load(state.spare, 2))
+    limits = limits * splat(state.shares.factory_heat)
     limits = limits + present_cost(state, one) + present_cost(state, other)
     limits = limits + splat(_LAST_END_WEIGHT * state.costs[END] * last_end)
     # Nearly all moves fail even with a hopeful estimate of the first factory, which is far quicker than decoding it.
     store(state.limits, 0, splat(-np.inf))
     decode(state, one, FIRST_TRIAL, state.changes[FIRST_TRIAL, LOW])
+    _take_best_places(state, FIRST_TRIAL)
     for factory, trial in ((other, SECOND_TRIAL), (one, FIRST_TRIAL)):
         store(state.limits, 0, _left_after(state, 1 - trial, limits, splat(rest)))
         if not decode(state, factory, trial, state.changes[trial, LOW]):
             return False
+        _take_best_places(state, trial)
     other_ends = max(splat(rest), load(state.results, LAST_END))
     lane = best_lane(state, _left_after(state, SECOND_TRIAL, limits, other_ends) - trial_cost(state, FIRST_TRIAL))
     if lane < 0:
         return False
-    returned = widened(lanes[_CANDIDATES, lanes[_RETURNED, lane]])
+    choice = lanes[_RETURNED, lane]
+    returned = widened(lanes[_CANDIDATES, choice])
     shared.factory_of[sent] = other
     if returned != NO_PRODUCT:
         shared.factory_of[returned] = one
-    accept_trial(state, one, FIRST_TRIAL, lane)
-    accept_trial(state, other, SECOND_TRIAL, lane)
+    accept_trial(state, one, FIRST_TRIAL, widened(lanes[_BEST_LANE + FIRST_TRIAL, choice]))
+    accept_trial(state, other, SECOND_TRIAL, widened(lanes[_BEST_LANE + SECOND_TRIAL, choice]))
     shared.moved[one] += int(state.spare[1, lane])
     shared.moved[other] += int(state.spare[2, lane])
     return True

@@ -26,7 +26,7 @@ VALUE, MOVES, TIED_MAKESPAN = range(3)
 LOW, HIGH, SLOTS, COUNT = range(4)
 # A factory has these cells for each machine. FREE is in the machine's own working time.
 FREE, LAST_FAMILY, MACHINE_CELLS = range(3)
-# After all those, it has these for each machine's latest idle stretch, which lies between two families.
+# After all those, it has these for one idle stretch of each machine, which lies between two families.
 GAP_START, GAP_END, BEFORE, AFTER, GAP_CELLS = range(5)
 # Each machine's bid for a job has these rows. Its start and its end at BID_WORK are in the machine's working time.
 BID_COST, BID_START, BID_WORK, BID_END, BID_CELLS = range(5)
@@ -151,7 +151,7 @@ def new_state(
         products=aligned_zeros(((products + 1) * 2 * LANES,), np.int32),
         joining=aligned_zeros((3 * LANES,), np.int32),
         last_pass=_ints(products + 1),
-        lanes=aligned_zeros((9, LANES), np.int32),
+        lanes=aligned_zeros((11, LANES), np.int32),
         spare=aligned_zeros((4, LANES), np.float64),
         edges=_ints(most),
         allowances=np.random.default_rng(0).exponential(size=2048 + LANES),

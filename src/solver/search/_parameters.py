@@ -102,14 +102,14 @@ class RuleParameters(Parameters):
     rule_reheat_factor: float = ranged(1.0, 0.01, 100)
     """The factor on each cycle's start temperature, which is drawn as a multiple of the freezing one."""
     rule_end_temperature: float = ranged(0.08, 0.001, 100)
-    """The temperature at which a cycle ends, as a multiple of the freezing temperature."""
-    rule_factory_move_share: float = ranged(0.22, 0, 1)
+    """The temperature at which a cycle ends, in freezing temperatures. With assemblies it is 2.5 times this."""
+    rule_factory_move_share: float = ranged(0.3, 0, 1)
     """The share of the moves that take products to another factory."""
     rule_sweep_share: float = ranged(0.3, 0, 0.9)
     """The share of a short cycle's annealing that goes to a sweep. 0 turns sweeps off."""
-    rule_polish_share: float = ranged(0.3, 0, 0.9)
+    rule_polish_share: float = ranged(0.2, 0, 0.9)
     """The share of a full cycle that goes to polishing the machines' sequences. 0 turns polishing off."""
-    rule_polish_temperature: float = ranged(0.05, 1e-6, 100)
+    rule_polish_temperature: float = ranged(0.03, 1e-6, 100)
     """Polishing starts at half to twice this temperature, which is a multiple of the mean processing time."""
 
 

@@ -10,14 +10,15 @@ from ...compiled._never import NEVER
 from ...compiled._random import new_rng
 from ...heuristics.rules._annealer import RuleAnnealer
 from ...heuristics.rules._batches import batched_solutions
-from ...heuristics.rules._costs import Costs, Decoding, move_shares, objective_costs
+from ...heuristics.rules._costs import Costs, move_shares, objective_costs
 from ...heuristics.rules._starts import Solution, dispatched_solutions
-from ...heuristics.rules._tables import PER_END, rule_tables
+from ...heuristics.rules._tables import rule_tables
 from ...problem._example import example
 from ...problem.shop._building import build_shop
 from .._run import Run
 from ._pool import first_timetable
-from ._rule_polishing import can_polish, polish
+from ._rule_plan import plan_cycle
+from ._rule_polishing import polish
 from ._rule_pool import RulePool
 from ._rule_sweeps import sweep
 from ._rule_ties import break_ties, has_ties
@@ -32,23 +33,6 @@ _FREEZING_RANGE = (0.005, 2.0)
 _FIRST_CYCLE_SHARE = 0.04
 _FIRST_CYCLE_LENGTH = 200
 _FIRST_CYCLE_SLICES = 100
-# A cycle's start temperature is drawn from these multiples of the freezing temperature.
-_HOT_FOR_SUMS, _HOT_FOR_ENDS = (1.5, 6.0), (0.9, 2.4)
-# A cycle's decoding is drawn too: the weight of a set-up, and whether it fills gaps. It does so in this share of the
-# cycles that have this share of their evaluations. The shortest gap is a multiple of the mean processing time.
-_SETUP_WEIGHTS = 0.45, 1.0
-_GAP_SHARE, _FULLNESS_FOR_GAPS, _LEAST_GAPS = 0.7, 0.3, (0.05, 0.3)
-_USUAL_LEAST_GAP = 0.15
-# Where filling gaps lowers the first cycle's value by this share, every cycle does it.
-_CLEAR_GAIN = 0.02
-# At a cycle's start the corner of the tardiness is rounded off by this multiple of the mean processing time.
-_ROUNDING = 1.5
-# A cycle with less than this share of its evaluations ends in a sweep. Annealing gets back this part of its time.
-_FULLNESS_WITHOUT_SWEEP, _AFTER_SWEEP = 0.4, 0.2
-# The sweep mends the details, so the annealing of a sum can be this much hotter before it.
-_WARMTH_BEFORE_SWEEP = 2
-# However short a cycle is, it keeps this part of its share for polishing.
-_LEAST_POLISHING = 0.25
 _FEWEST_EVALUATIONS = 20_000
 _GROWTH = 1.1
 _MOST_GROWING_CYCLES = 100
@@ -69,7 +53,6 @@ class RuleSearcher(RuleWorker):
         self._freezing = _FIRST_TEMPERATURE * pool.tables.mean_time
         self._suggestion: Solution | None = None
         self._failures = 0
-        self._needs_gaps = False
 
     def run_cycle(self) -> bool:
         self.is_breaking_ties = self.pool.is_value_proven()
@@ -90,20 +73,11 @@ class RuleSearcher(RuleWorker):
         evaluations = self.parameters.rule_cycle_length * shop.component_count**2 / shop.factory_count
         return float(max(_FEWEST_EVALUATIONS, evaluations) * _GROWTH ** min(self.cycles, _MOST_GROWING_CYCLES))
 
-    def _decoding(self, fullness: float) -> Decoding:
-        """Filling gaps takes over half as long again, which a short cycle cannot afford."""
-        per_setup = round(self.between(*_SETUP_WEIGHTS) * PER_END)
-        can_afford = fullness > _FULLNESS_FOR_GAPS and can_polish(self)
-        if self._needs_gaps or (can_afford and self.choices.random() < _GAP_SHARE):
-            return Decoding(per_setup, int(self.between(*_LEAST_GAPS) * self.pool.tables.mean_time))
-        return Decoding(per_setup)
-
     def _first_cycle(self) -> None:
         """It takes the best of several starts, and finds the freezing temperature while it improves that."""
         shop, pool, annealer = self.run.shop, self.pool, self.annealer
         for solution in (pool.solution, *dispatched_solutions(shop, pool.tables.entry_order)):
-            annealer.load(solution, Costs())
-            pool.offer_solution(annealer.best, solution)
+            pool.offer_solution(self._score(solution), solution)
         annealer.load(self._best_batched(pool.solution), objective_costs(shop, self._freezing))
         self.report()
         evaluations = max(_FEWEST_EVALUATIONS, _FIRST_CYCLE_LENGTH * shop.component_count)
@@ -121,28 +95,15 @@ class RuleSearcher(RuleWorker):
         self._freezing = statistics.median(temperatures[len(temperatures) // 2 :])
         self.evaluations_a_second = max(annealer.evaluations - before, 1) / max(self.run.elapsed() - began, 1e-9)
         self.report()
-        self._needs_gaps = self._gains_by_gaps()
 
-    def _gains_by_gaps(self) -> bool:
-        """Whether filling gaps clearly improves the best order, although that was found without it."""
-        annealer = self.annealer
-        plain = annealer.best[0]
-        annealer.load(self._filling_gaps(annealer.best_solution()), Costs())
-        return annealer.best[0] < (1 - _CLEAR_GAIN) * plain
-
-    def _filling_gaps(self, solution: Solution) -> Solution:
-        least_gap = int(_USUAL_LEAST_GAP * self.pool.tables.mean_time)
-        return solution._replace(decoding=solution.decoding._replace(least_gap=least_gap))
+    def _score(self, solution: Solution) -> tuple[float, ...]:
+        self.annealer.load(solution, Costs())
+        return self.annealer.best
 
     def _best_batched(self, solution: Solution) -> Solution:
         """It may be the solution itself."""
-
-        def score(own: Solution) -> tuple[float, ...]:
-            self.annealer.load(own, Costs())
-            return self.annealer.best
-
         batched = batched_solutions(self.run.shop, self.pool.tables, solution)
-        return min(chain([solution], takewhile(lambda _: not self.run.is_over(), batched)), key=score)
+        return min(chain([solution], takewhile(lambda _: not self.run.is_over(), batched)), key=self._score)
 
     def _cycle(self) -> None:
         """The last cycle is stretched to use all that is left, and ends by breaking ties."""
@@ -166,40 +127,28 @@ class RuleSearcher(RuleWorker):
                 break_ties(self, self.budget, until - self.run.elapsed(), may_explore=False)
 
     def _improve(self, evaluations: float, seconds: float, is_last: bool) -> None:
-        pool, parameters = self.pool, self.parameters
+        pool = self.pool
         until = self.run.elapsed() + seconds
         fullness = min(1.0, min(evaluations, self.evaluations_a_second * seconds) / self._cycle_evaluations())
-        share = 1 - parameters.rule_polish_share * can_polish(self) * max(fullness, _LEAST_POLISHING)
-        sweeping = share * parameters.rule_sweep_share * (fullness < _FULLNESS_WITHOUT_SWEEP)
-        annealing = share - sweeping
+        plan = plan_cycle(self, self._freezing, fullness)
         costs = objective_costs(self.run.shop, self._freezing)
-        warmth = _WARMTH_BEFORE_SWEEP if sweeping and costs.weighted_sum else 1
-        hot = warmth * self._start_temperature(fullness)
-        cold = warmth * parameters.rule_end_temperature * self._freezing
         # A relaxation's order is rough, but its factories are better than any that a search of a large shop finds.
         suggestion = pool.suggestion
         start = self._best_batched(suggestion) if suggestion and suggestion is not self._suggestion else pool.solution
         self._suggestion = suggestion
-        start = start._replace(decoding=self._decoding(fullness))
-        rounded = costs._replace(rounding=_ROUNDING * pool.tables.mean_time * (self.run.shop.objective == "tardiness"))
-        self.anneal(start, rounded, (max(hot, cold), cold), annealing * evaluations, annealing * seconds, is_last)
-        if sweeping and not self.must_stop():
-            self._sweep(costs, cold, sweeping * evaluations, sweeping * seconds)
-        if share < 1 and not self.must_stop():
+        self.anneal(
+            start._replace(decoding=plan.decoding),
+            costs._replace(rounding=plan.rounding),
+            (plan.hot, plan.cold),
+            plan.annealing * evaluations,
+            plan.annealing * seconds,
+            is_last,
+        )
+        if plan.sweeping and not self.must_stop():
+            sweep(self, costs, plan.cold, plan.sweeping * evaluations, plan.sweeping * seconds)
+        if plan.polishing and not self.must_stop():
             timetable = pool.best if is_last else self.annealer.timetable()
-            polish(self, timetable, costs, (1 - share) * evaluations, until - self.run.elapsed())
-
-    def _sweep(self, costs: Costs, cold: float, evaluations: float, seconds: float) -> None:
-        """A sweep can afford to fill gaps. Some annealing follows, since it shortens the factories unevenly."""
-        start = self.annealer.best_solution()
-        if self.run.shop.machines.max() > 1:
-            start = self._filling_gaps(start)
-        sweep(self, start, costs, cold, (1 - _AFTER_SWEEP) * evaluations, (1 - _AFTER_SWEEP) * seconds)
-        if not self.must_stop():
-            speed = self.evaluations_a_second  # The next cycle's decoding may not fill gaps.
-            swept = self.annealer.best_solution()
-            self.anneal(swept, costs, (2 * cold, cold), _AFTER_SWEEP * evaluations, _AFTER_SWEEP * seconds, True)
-            self.evaluations_a_second = speed
+            polish(self, timetable, costs, plan.polishing * evaluations, until - self.run.elapsed())
 
     def _kick_and_descend(self, evaluations: float) -> None:
         """Iterated local search. Slow cooling keeps returning to the widest valley, which need not be the deepest."""
@@ -220,11 +169,6 @@ class RuleSearcher(RuleWorker):
             if annealer.best <= value or self.choices.random() < _WALK_SHARE:
                 start, value = annealer.best_solution(), annealer.best
             self.report()
-
-    def _start_temperature(self, fullness: float) -> float:
-        """A cycle that has only this share of its evaluations is cooler, since it could not rebuild what it melts."""
-        factor = self.between(*_HOT_FOR_ENDS if self.run.shop.objective == "makespan" else _HOT_FOR_SUMS)
-        return float(self._freezing * self.parameters.rule_reheat_factor * factor ** math.sqrt(fullness))
 
 
 def new_rule_pool(run: Run) -> RulePool:

@@ -1,31 +1,44 @@
 """Sweeping every factory's order, on all of a worker's cores."""
 
+from collections import Counter
 from functools import partial
 
-import numpy as np
-
 from ...heuristics.rules._costs import Costs
-from ...heuristics.rules._starts import Solution
 from ...heuristics.rules._state import SearchState
 from ...heuristics.rules._sweep import WINDOW, Sweep
+from ...problem.shop._shop import Ints, Shop
 from ._rule_worker import RULE_SLICE_OPERATIONS, RuleWorker
 
 # The window moves only between slices, so they are far shorter than the annealer's.
 _SLICE_EVALUATIONS = 480
+_SWEEP_SHARE = 0.8
 
 
-def sweep(
-    worker: RuleWorker, start: Solution, costs: Costs, temperature: float, evaluations: float, seconds: float
-) -> None:
-    """The worker's annealer then has the result as its best."""
-    shop, annealer = worker.run.shop, worker.annealer
+def sweep(worker: RuleWorker, costs: Costs, temperature: float, evaluations: float, seconds: float) -> None:
+    """Improve the annealer's best. Some annealing follows, since a sweep shortens the factories unevenly."""
+    _sweep_factories(worker, costs, temperature, _SWEEP_SHARE * evaluations, _SWEEP_SHARE * seconds)
+    if not worker.must_stop():
+        left = 1 - _SWEEP_SHARE
+        swept = worker.annealer.best_solution()
+        worker.anneal(swept, costs, (2 * temperature, temperature), left * evaluations, left * seconds, is_last=True)
+
+
+def long_factories(shop: Shop, factory: Ints) -> dict[int, int]:
+    """Those that have enough components for a sweep, with their numbers, the longest first."""
+    sizes = Counter(factory[shop.product_of].tolist())
+    return {own: size for own, size in sizes.most_common() if size > WINDOW // 2}
+
+
+def _sweep_factories(worker: RuleWorker, costs: Costs, temperature: float, evaluations: float, seconds: float) -> None:
+    annealer = worker.annealer
+    start = annealer.best_solution()
     annealer.load(start, costs)
-    size = np.bincount(start.factory[shop.product_of])
-    factories = [own for own in np.argsort(-size, kind="stable").tolist() if size[own] > WINDOW // 2]
+    size = long_factories(worker.run.shop, start.factory)
+    factories = list(size)
 
     def sweep_each(state: SearchState, group: list[int]) -> None:
         for factory in group:
-            share = size[factory] / size[group].sum()
+            share = size[factory] / sum(size[own] for own in group)
             one = Sweep(state, factory)
             for done in worker.slices(one, share * evaluations, share * seconds):
                 one.advance(done, min(_SLICE_EVALUATIONS, worker.budget), RULE_SLICE_OPERATIONS, temperature)

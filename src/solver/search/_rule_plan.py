@@ -1,0 +1,74 @@
+"""How one cycle under rules decodes, how hot it is, and how it divides its time."""
+
+import math
+from typing import NamedTuple
+
+from ...heuristics.rules._costs import Decoding
+from ...heuristics.rules._tables import PER_END
+from ._rule_polishing import can_polish
+from ._rule_sweeps import long_factories
+from ._rule_worker import RuleWorker
+
+
+class _Heat(NamedTuple):
+    hot: tuple[float, float]  # The start is drawn from these multiples of the freezing temperature.
+    cold: float  # the factor on `rule_end_temperature`
+    before_sweep: float  # the factor on both where a sweep follows, which mends the details
+    rounding: float  # of the corner of the tardiness at the start, in mean processing times
+
+
+# By whether products have several components. If so, the moves between factories are hotter, and the others cooler.
+_FOR_SUMS = {False: _Heat((1.5, 6.0), 1, 2, 1.5), True: _Heat((0.7, 1.8), 2.5, 1, 0.8)}
+_FOR_MAKESPAN = {False: _Heat((0.9, 2.4), 1, 1, 0), True: _Heat((0.6, 1.3), 2.5, 1, 0)}
+# The weight of a set-up, and the shortest gap that is filled, in mean processing times.
+_SETUP_WEIGHTS, _LEAST_GAPS = (0.7, 1.6), (0.1, 0.35)
+# A plain flow shop fills gaps in this share of the cycles that have this share of their evaluations.
+_GAP_SHARE, _FULLNESS_FOR_GAPS = 0.7, 0.3
+# A cycle with less than this share of its evaluations ends in a sweep.
+_FULLNESS_WITHOUT_SWEEP = 0.4
+# However short a cycle is, it keeps this part of its share for polishing.
+_LEAST_POLISHING = 0.4
+
+
+class CyclePlan(NamedTuple):
+    decoding: Decoding
+    hot: float
+    cold: float
+    rounding: float
+    # These shares add up to 1.
+    annealing: float
+    sweeping: float
+    polishing: float
+
+
+def plan_cycle(worker: RuleWorker, freezing: float, fullness: float) -> CyclePlan:
+    """`fullness` is the share of a whole cycle's evaluations that there is time for."""
+    shop, tables, parameters = worker.run.shop, worker.pool.tables, worker.parameters
+    polishing = parameters.rule_polish_share * can_polish(worker) * max(fullness, _LEAST_POLISHING)
+    will_sweep = fullness < _FULLNESS_WITHOUT_SWEEP and bool(long_factories(shop, worker.pool.solution.factory))
+    sweeping = (1 - polishing) * parameters.rule_sweep_share * will_sweep
+    heat = (_FOR_MAKESPAN if shop.objective == "makespan" else _FOR_SUMS)[tables.has_assemblies]
+    unit = freezing * (heat.before_sweep if sweeping else 1)
+    cold = unit * parameters.rule_end_temperature * heat.cold
+    # A short cycle starts nearer to freezing, since it could not rebuild what it melts.
+    hot = unit * parameters.rule_reheat_factor * worker.between(*heat.hot) ** math.sqrt(fullness)
+    return CyclePlan(
+        decoding=_decoding(worker, fullness),
+        hot=max(hot, cold),
+        cold=cold,
+        rounding=heat.rounding * tables.mean_time * (shop.objective == "tardiness"),
+        annealing=1 - polishing - sweeping,
+        sweeping=sweeping,
+        polishing=polishing,
+    )
+
+
+def _decoding(worker: RuleWorker, fullness: float) -> Decoding:
+    """Filling gaps takes half as long again. That pays unless each product is one chain through single machines."""
+    tables = worker.pool.tables
+    per_setup = round(worker.between(*_SETUP_WEIGHTS) * PER_END)
+    is_flow_shop = not tables.has_assemblies and worker.run.shop.machines.max() == 1
+    can_afford = fullness > _FULLNESS_FOR_GAPS and can_polish(worker)
+    if is_flow_shop and not (can_afford and worker.choices.random() < _GAP_SHARE):
+        return Decoding(per_setup)
+    return Decoding(per_setup, int(worker.between(*_LEAST_GAPS) * tables.mean_time))
