@@ -102,7 +102,7 @@ def opaque(builder: Any, value: Any) -> Any:
 
 
 def _store(builder: Any, vector: Any, pointer: Any) -> None:
-    """Where some lanes keep their values, LLVM would use a masked store, which is ten times as slow on AMD's Zen 3."""
+    """Where some lanes keep their values, LLVM would use a masked store, which is very slow on AMD's Zen 3."""
     builder.store(vector, opaque(builder, pointer), align=4)
 
 

@@ -1,3 +1,6 @@
+import platform
+import re
+
 import pytest
 
 from tests.compiled.test_kernel import run
@@ -31,3 +34,30 @@ def test_a_lookup_reads_tables_of_every_size_on_every_processor(features):
     processor = {} if features is None else {"NUMBA_CPU_NAME": "generic", "NUMBA_CPU_FEATURES": features}
     outcome = run(LOOKUPS, **processor)
     assert outcome.returncode == 0, outcome.stderr
+
+
+ASSEMBLY = """
+import numba, numpy as np
+from dahfsp.compiled._lanes import if_equal, load, store
+from dahfsp.compiled._lookups import lookup
+
+@numba.njit(["void(u2[::1], i8, i4[:, ::1])", "void(i4[::1], i8, i4[:, ::1])"])
+def read(table, size, rows):
+    found = lookup(table, 3, size, load(rows, 0))
+    store(rows, 1, if_equal(found, load(rows, 2), found, load(rows, 1)))
+
+print(*read.inspect_asm().values())
+"""
+
+
+@pytest.mark.skipif(platform.machine() != "x86_64", reason="it compiles for x86")
+@pytest.mark.parametrize(
+    ("features", "wanted"), [("+avx,+avx2", ["vpshufb", "vperm"]), ("+avx512f,+avx512bw", ["2w", "2d"])]
+)
+def test_each_processor_gets_its_shuffles_and_no_masked_store(features, wanted):
+    """Nothing is run, so any processor can test this."""
+    outcome = run(ASSEMBLY, NUMBA_CPU_NAME="generic", NUMBA_CPU_FEATURES=features)
+    assert outcome.returncode == 0, outcome.stderr
+    instructions = " ".join(set(re.findall(r"\tv\w+", outcome.stdout)))
+    assert all(own in instructions for own in wanted), instructions
+    assert "maskmov" not in instructions
