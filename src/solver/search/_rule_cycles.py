@@ -134,7 +134,10 @@ class RuleSearcher(RuleWorker):
         costs = objective_costs(self.run.shop, self._freezing)
         # A relaxation's order is rough, but its factories are better than any that a search of a large shop finds.
         suggestion = pool.suggestion
-        start = self._best_batched(suggestion) if suggestion and suggestion is not self._suggestion else pool.solution
+        start = pool.solution
+        if suggestion and suggestion is not self._suggestion:
+            # Under a sum, batches may improve a rough order at once, but then keep the search from better ones.
+            start = self._best_batched(suggestion) if costs.end else suggestion
         self._suggestion = suggestion
         self.anneal(
             start._replace(decoding=plan.decoding),

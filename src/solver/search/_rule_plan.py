@@ -18,7 +18,7 @@ class _Heat(NamedTuple):
 
 
 # By whether products have several components. If so, the moves between factories are hotter, and the others cooler.
-_FOR_SUMS = {False: _Heat((1.5, 6.0), 1, 2, 1.5), True: _Heat((0.7, 1.8), 2.5, 1, 0.8)}
+_FOR_SUMS = {False: _Heat((1.5, 6.0), 1, 2, 1.5), True: _Heat((0.7, 1.8), 2.5, 1.15, 0.8)}
 _FOR_MAKESPAN = {False: _Heat((0.9, 2.4), 1, 1, 0), True: _Heat((0.6, 1.3), 2.5, 1, 0)}
 # The weight of a set-up, and the shortest gap that is filled, in mean processing times.
 _SETUP_WEIGHTS, _LEAST_GAPS = (0.7, 1.6), (0.1, 0.35)
@@ -49,8 +49,8 @@ def plan_cycle(worker: RuleWorker, freezing: float, fullness: float) -> CyclePla
     sweeping = (1 - polishing) * parameters.rule_sweep_share * will_sweep
     heat = (_FOR_MAKESPAN if shop.objective == "makespan" else _FOR_SUMS)[tables.has_assemblies]
     unit = freezing * (heat.before_sweep if sweeping else 1)
-    cold = unit * parameters.rule_end_temperature * heat.cold
-    # A short cycle starts nearer to freezing, since it could not rebuild what it melts.
+    # A short cycle could not rebuild what it melts, so it gets less of each factor.
+    cold = unit * parameters.rule_end_temperature * heat.cold ** math.sqrt(fullness)
     hot = unit * parameters.rule_reheat_factor * worker.between(*heat.hot) ** math.sqrt(fullness)
     return CyclePlan(
         decoding=_decoding(worker, fullness),
