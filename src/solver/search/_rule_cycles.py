@@ -33,6 +33,8 @@ _FREEZING_RANGE = (0.005, 2.0)
 _FIRST_CYCLE_SHARE = 0.04
 _FIRST_CYCLE_LENGTH = 200
 _FIRST_CYCLE_SLICES = 100
+# Under a sum, a cycle with this share of its evaluations forms better batches of its own from a relaxed solution.
+_FULLNESS_WITHOUT_BATCHES = 0.01
 _FEWEST_EVALUATIONS = 20_000
 _GROWTH = 1.1
 _MOST_GROWING_CYCLES = 100
@@ -136,8 +138,8 @@ class RuleSearcher(RuleWorker):
         suggestion = pool.suggestion
         start = pool.solution
         if suggestion and suggestion is not self._suggestion:
-            # Under a sum, batches may improve a rough order at once, but then keep the search from better ones.
-            start = self._best_batched(suggestion) if costs.end else suggestion
+            tries_batches = costs.end or fullness < _FULLNESS_WITHOUT_BATCHES
+            start = self._best_batched(suggestion) if tries_batches else suggestion
         self._suggestion = suggestion
         self.anneal(
             start._replace(decoding=plan.decoding),
