@@ -68,7 +68,7 @@ def test_ties_in_tardiness_go_to_the_shorter_makespan():
 @pytest.mark.parametrize("own", SEARCH_PARAMETERS, ids=lambda own: own.name)
 def test_each_parameter_changes_the_search_and_keeps_the_budget(own):
     instance = dahfsp.generate(20, 2, 3, rules="all", objective="completion")
-    results = [searched(instance, 60_000, parameters={own.name: end}) for end in own.metadata["range"]]
+    results = [searched(instance, 100_000, parameters={own.name: end}) for end in own.metadata["range"]]
     assert results[0].schedule.operations != results[1].schedule.operations
 
 
