@@ -21,10 +21,11 @@ from ..cells._numbers import NumberReader
 from ..cells._table import ForeignTable, Table
 from ..disk._input import warn
 from ._columns import MAIN_TABLES, OPTIONAL_TABLES, PRODUCT_RULES
+from ._factories import read_factories
 from ._machines import FACTS, read_machines
-from ._main_tables import ProductReader, read_factories
 from ._places import Places
 from ._product_columns import has_lookalike_families, with_one_spelling_of_each_family
+from ._products import ProductReader
 from ._row_reader import Additions
 from ._settings import Settings, read_settings
 from ._setups import read_setups

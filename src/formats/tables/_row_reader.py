@@ -99,3 +99,15 @@ class Additions:
         else:
             self._faults.merge(own)
         return None
+
+
+def names_in(row: Record, *keys: str) -> list[str] | None:
+    names = [cell_text(row[key]) for key in keys]
+    if all(names):
+        return names
+    row.subject = "".join(f", {key} {name!r}" for key, name in zip(keys, names, strict=True) if name)
+    key = keys[names.index("")]
+    row.fault(
+        f"the {key} is empty" + "; each row needs it, unless its cells are merged in a workbook" * (key != "factory")
+    )
+    return None

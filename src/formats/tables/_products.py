@@ -1,12 +1,11 @@
-"""Factories and products from the three tables that every instance has."""
+"""Products and their times, from the two tables that hold them."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
 from ...problem._instance import Factory, Product, Times
-from ...problem._limits import MAX_MACHINES_PER_STAGE
 from ...problem._machines import step_counts
 from ...problem._times import StepTime, exact, longest
 from ...problem._validation import step_time_fault
@@ -19,7 +18,7 @@ from ..cells._text import TOTALS, cell_text, fold
 from ..disk._input import listed, warn
 from ._doubtful_dates import warn_of_stopwatch_times
 from ._product_columns import articles_of, component_families, product_fields
-from ._row_reader import Additions, Record, is_star, records, whole_number
+from ._row_reader import Additions, Record, is_star, names_in, records
 from ._stage_columns import StageColumn
 
 _MOST_COMPARED = 50
@@ -33,48 +32,6 @@ class _TimeColumn(NamedTuple):
 
 # By factory, where None stands for `*`: the row and its times.
 _Rows = dict[str | None, tuple[Record, list[StepTime]]]
-
-
-def read_factories(
-    table: Table, stages: Sequence[StageColumn], last_counts: Mapping[str, int], times: TimeReader, faults: Faults
-) -> list[Factory]:
-    """`last_counts` has the columns for transport and assembly, if there are any. An empty cell there means 1."""
-    machines: dict[str, list[int]] = {}
-    last: dict[str, dict[str, Any]] = defaultdict(dict)
-
-    def count(row: Record, column: int, step: str) -> int:
-        row.subject = f", factory {cell_text(row['factory'])!r}, {step}"
-        cell = cell_at(row.cells, column)
-        return row.value("the machine count", whole_number, cell, times.numbers, 1, MAX_MACHINES_PER_STAGE) or 1
-
-    for row in records(table, faults):
-        if not (names := _names(row, "factory")):
-            continue
-        row.subject = f", factory {names[0]!r}"
-        if names[0] in machines or is_star(row["factory"]):
-            row.fault("each factory needs one row, and a name of its own")
-        machines[names[0]] = [count(row, stage.in_factories, f"stage {stage.name!r}") for stage in stages]
-        for step, column in last_counts.items():
-            if not is_blank(cell_at(row.cells, column)):
-                last[names[0]][f"{step}_machines"] = count(row, column, step)
-    name = cell_at(table.rows[-1][1], table.column("factory"))
-    rows = list(machines.values())
-    # Left in, a row of totals would be a factory that `*` sends products to.
-    if isinstance(name, str) and fold(name) in TOTALS and rows[-1] == list(map(sum, zip(*rows[:-1], strict=True))):
-        machines.popitem()
-    return [Factory(factory, counts, **last[factory]) for factory, counts in machines.items()]
-
-
-def _names(row: Record, *keys: str) -> list[str] | None:
-    names = [cell_text(row[key]) for key in keys]
-    if all(names):
-        return names
-    row.subject = "".join(f", {key} {name!r}" for key, name in zip(keys, names, strict=True) if name)
-    key = keys[names.index("")]
-    row.fault(
-        f"the {key} is empty" + "; each row needs it, unless its cells are merged in a workbook" * (key != "factory")
-    )
-    return None
 
 
 def _without_totals(rows: Iterable[Record]) -> Iterator[Record]:
@@ -209,7 +166,7 @@ class ProductReader:
             (_TimeColumn(f"the {key} time", table.column(key), table.unit(key)) for key in ("transport", "assembly")),
         )
         for row in _without_totals(records(table, self._faults)):
-            if names := _names(row, "product", "factory"):
+            if names := names_in(row, "product", "factory"):
                 product = self._spelling.get(names[0], names[0])
                 row.subject = f", product {product!r}"
                 self._add_row(found[product], row, names[1], columns)
@@ -224,7 +181,7 @@ class ProductReader:
             table, (_TimeColumn(f"the time at {s.name!r}", s.in_components, s.unit) for s in stages)
         )
         for row in _without_totals(records(table, self._faults)):
-            if names := _names(row, "product", "component", "factory"):
+            if names := names_in(row, "product", "component", "factory"):
                 product = self._spelling.get(names[0], names[0])
                 row.subject = f", product {product!r}, component {names[1]!r}"
                 self._add_row(found[product].setdefault(names[1], {}), row, names[2], columns)
