@@ -17,7 +17,7 @@ from ._waiting import Waiting
 
 _HORIZON_MARGIN = 1.05
 # As a share of a mean weight, the least that a typical multiplier is kept at.
-_LEAST_LEVEL = 1.0
+_LEAST_LEVEL = 0.5
 _TRIAL_FACTOR = 1.25
 _TESTS_BETWEEN_TRIALS = 5
 
@@ -49,12 +49,15 @@ class SumLagrangian(GridLagrangian):
         self._weight = np.array([int(weight * self._scale) for weight in weights.tolist()], dtype=np.int64)[product]
         self._total_weight = float(weights.sum() * self._scale)
         self._tests_to_wait = 0
+        self._has_surplus = False
         self._waiting = Waiting(shop, blocks, 0 if is_recorded else self.proof.sequenced)
         self._largest_slopes = self._weight
 
     def test(self, done: float, known_bound: int = 0) -> None:
         relaxation = self._relaxation
-        self._waiting.steer(relaxation.chosen, relaxation.start_sums, done)
+        # Until the machines' multipliers prove something, these would only hold them back.
+        if self._has_surplus:
+            self._waiting.steer(relaxation.chosen, relaxation.start_sums, done)
         surplus = self._test_once()
         self._waiting.put_in_use(relaxation.grid, self._largest_slopes)
         # Under tardiness the right level may be far above the present one, and steps would take long to get there.
@@ -73,6 +76,7 @@ class SumLagrangian(GridLagrangian):
 
     def _test_once(self) -> int:
         surplus, _ = self._surplus()
+        self._has_surplus |= surplus > 0
         self._raise_bound(self._unavoidable + math.ceil(surplus * self._blocks.unit / self._scale))
         return surplus
 
@@ -96,7 +100,7 @@ class SumLagrangian(GridLagrangian):
         return Tuning(
             local=12 / max(12.0, float(jobs.max())),  # The more jobs a machine has, the more of them can crowd a cell.
             regional=2.5 * self.batches**-0.5,
-            excess_weight=0.06,
+            excess_weight=0.045,
             damping=0.12,
             lowest=LOWEST_SHARE * self._first_multiplier(),
             batches=self.batches,

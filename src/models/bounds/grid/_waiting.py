@@ -12,7 +12,7 @@ from ._blocks import Blocks
 from ._subproblem import Grid
 
 # A step changes a group's share of its product's weight by at most this much.
-_FIRST_STEP_SIZE, _LAST_STEP_SIZE = 0.06, 0.015
+_FIRST_STEP_SIZE, _LAST_STEP_SIZE = 0.018, 0.005
 # The step is whole if the mean slack misses its least value by this share of the mean length.
 _WHOLE_STEP_SLACK = 0.6
 
