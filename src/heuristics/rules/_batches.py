@@ -18,7 +18,7 @@ def batched_solutions(shop: Shop, tables: RuleTables, solution: Solution) -> Ite
     It goes once by the components' own families, and once by their products'.
     """
     setups = shop.rules and shop.rules.setups
-    if not setups or 2 * setups.unused > shop.component_count:
+    if not (setups and setups.has_repeating_families()):
         return
     position = np.argsort(solution.order)
     by_time = np.argsort(np.maximum.reduceat(position, shop.first_component[:-1]))

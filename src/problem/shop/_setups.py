@@ -42,6 +42,17 @@ class SetupTable(NamedTuple):
             longest[after] = max(longest[after], time)
         return longest
 
+    def mean_before(self) -> NDArray[np.float64]:
+        """[family]: the mean time of a change to it from another real family."""
+        count = len(self.to_family) - 1
+        by_row = self.to_family != NO_ROW
+        from_others = self.from_family[:count].sum(dtype=float) - self.from_family
+        total = np.where(by_row, self.to_family * (count - 1.0), from_others)
+        for (before, after), time in self.pairs.items():
+            if before not in (after, count):
+                total[after] += time - (self.to_family[after] if by_row[after] else self.from_family[before])
+        return total / max(1, count - 1)
+
     def coarsened(self, unit: int) -> "SetupTable":
         pairs = {pair: time // unit for pair, time in self.pairs.items()}
         return SetupTable(pairs, self.to_family // unit, self.from_family // unit)
@@ -59,6 +70,10 @@ class Setups(NamedTuple):
     def unused(self) -> int:
         """The family of a machine before its first operation. It is also the number of real families."""
         return len(self.tables[0].to_family) - 1
+
+    def has_repeating_families(self) -> bool:
+        """Whether the mean family has at least two components."""
+        return 2 * self.unused <= len(self.component_family)
 
     def table(self, machine: int) -> SetupTable:
         return self.tables[int(self.table_of[machine])]

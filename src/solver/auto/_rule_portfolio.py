@@ -6,7 +6,7 @@ from ...models._entry_points import solve_cpsat
 from ...models._size import cpsat_model_size
 from .._provers import Provers
 from .._run import Run
-from ..bounds._rule_bounds import raise_rule_bounds
+from ..bounds._rule_bounds import raise_rule_bounds, relax_with_usual_setups
 from ..search._multi_start import budget_shares
 from ..search._rule_cycles import RuleSearcher, new_rule_pool
 from ..search._rule_pool import RulePool
@@ -18,6 +18,8 @@ _FEW_PRODUCTS, _SMALL_MODEL = 12, 3000
 _SHARE_BEFORE_CPSAT = 0.05
 # The other workers keep their cycles short for this share of the bound's time, until it has a start for them.
 _WAIT_FOR_RELAXATION = 0.4
+# Where families repeat, the last worker takes this share of the bound's time for a relaxation that suits the shop.
+_USUAL_SETUPS_SHARE = 0.2
 
 
 def auto_with_rules(run: Run) -> None:
@@ -36,20 +38,26 @@ def auto_with_rules(run: Run) -> None:
 def _work(run: Run, pool: RulePool, worker: int) -> None:
     searcher, parameters = RuleSearcher(run, pool, worker), run.settings.parameters
     seconds = seconds_for_solvers(run)
+    setups = run.shop.rules and run.shop.rules.setups
+    has_usual_setups = bool(setups and setups.has_repeating_families())
+    bound_seconds = parameters.rule_bound_share * seconds
+    is_last = worker == run.settings.workers - 1
     searcher.search(cycles=1)
+    if is_last and has_usual_setups:
+        relax_with_usual_setups(run, _USUAL_SETUPS_SHARE * bound_seconds, pool.suggest)
+    elif worker > 0:
+        searcher.search(_WAIT_FOR_RELAXATION * bound_seconds)
     if worker == 0:
         has_cpsat_turn = parameters.rule_cpsat_share * seconds >= SHORTEST_TURN_SECONDS and _is_small(run)
         if share := min(parameters.rule_bound_share, _SHARE_BEFORE_CPSAT if has_cpsat_turn else 1):
-            raise_rule_bounds(run, share * seconds, pool.suggest)
+            raise_rule_bounds(run, share * seconds, None if has_usual_setups else pool.suggest)
         if has_cpsat_turn:
             searcher.search(_SHARE_BEFORE_CPSAT * seconds, cycles=2)
             with Provers(run) as provers:
                 task = run.task(parameters.rule_cpsat_share * seconds, max(1, run.settings.workers // 2))
                 provers.consult("CP-SAT", solve_cpsat, task, on_timetable=pool.offer)
-    else:
-        searcher.search(_WAIT_FOR_RELAXATION * parameters.rule_bound_share * seconds)
-    searcher.is_leader = 0 < worker == run.settings.workers - 1
-    is_helper = worker < run.settings.workers - 1 and searcher.would_gain_by_sharing()
+    searcher.is_leader = is_last and worker > 0
+    is_helper = not is_last and searcher.would_gain_by_sharing()
     if not (is_helper and pool.lend_core()):
         searcher.search()
 

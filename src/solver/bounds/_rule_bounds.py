@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from ...heuristics._construct import balanced_factories, constructed_timetable
 from ...models.bounds.grid._bound import GridLagrangian
-from ...models.bounds.grid._rule_bound import rule_lagrangian
+from ...models.bounds.grid._rule_bound import estimating_lagrangian, rule_lagrangian
 from ...problem._errors import TooLargeError
 from ...problem._example import example
 from ...problem.shop._building import build_shop
@@ -55,14 +55,29 @@ def raise_rule_bounds(run: Run, seconds: float, on_relaxed: OnRelaxed | None = N
         if run.shop.objective == "makespan" and run.shop.rules and run.shop.rules.setups:
             raise_to_relaxation(run, _RELAXATION_SHARE * (until - run.elapsed()))
         if lagrangian := rule_lagrangian(run.shop, incumbent.bound, value, makespan, run.is_certifying):
-            _Search(run, lagrangian, until, on_relaxed).run()
+            _Search(run, lagrangian, until, on_relaxed, is_bound=True).run()
+
+
+def relax_with_usual_setups(run: Run, seconds: float, on_relaxed: OnRelaxed) -> None:
+    """The bound sees few of the set-ups, so its solution suits an emptier shop. This one proves nothing."""
+    value, makespan = run.incumbent.value, run.incumbent.makespan
+    assert value is not None and makespan is not None
+    if not seconds or run.is_over() or run.incumbent.proven:
+        return
+    with suppress(TooLargeError):
+        if lagrangian := estimating_lagrangian(run.shop, run.incumbent.bound, value, makespan):
+            # On a huge shop, setting up could use all the seconds, so they count from here.
+            _Search(run, lagrangian, run.elapsed() + seconds, on_relaxed, is_bound=False).run()
 
 
 class _Search:
     """It passes from coarse grids to the finest that the time allows, and stays there while that pays."""
 
-    def __init__(self, run: Run, lagrangian: GridLagrangian, until: float, on_relaxed: OnRelaxed | None) -> None:
+    def __init__(
+        self, run: Run, lagrangian: GridLagrangian, until: float, on_relaxed: OnRelaxed | None, is_bound: bool
+    ) -> None:
         self._run, self._lagrangian, self._until, self._on_relaxed = run, lagrangian, until, on_relaxed
+        self._is_bound = is_bound
         self._cells_a_second = _CELLS_A_SECOND
 
     def run(self) -> None:
@@ -125,7 +140,7 @@ class _Search:
             if done >= 1 or batches - tested >= a_test:
                 tested = batches
                 lagrangian.test(done, incumbent.bound)
-                if lagrangian.bound > incumbent.bound:
+                if self._is_bound and lagrangian.bound > incumbent.bound:
                     self._run.raise_bound(SOURCE, lagrangian.bound, lagrangian.proof)
         if self._on_relaxed and tested and not self._run.is_settled():
             self._on_relaxed(*lagrangian.relaxed_solution())
