@@ -106,9 +106,10 @@ def rule_tables(shop: Shop, makespan: int) -> RuleTables:
     table = rules.setups.table_of if rules.setups else 0 * clocks.of_machine
     is_unusual = np.array([len(own.pauses) > 1 for own in clocks.distinct])[clocks.of_machine]
     is_unusual |= (table != table[firsts].repeat(counts.ravel())) | ((table > 0) & (len(short_setups) == 0))
-    is_simple = ~np.logical_or.reduceat(is_unusual, firsts.ravel()).reshape(counts.shape) & ~shop.has_lists()
-    is_plain = ~np.logical_or.reduceat((table > 0) | (clocks.of_machine > 0), firsts.ravel()).reshape(counts.shape)
-    kind = np.where(is_simple, np.where(is_plain, PLAIN, SIMPLE), GENERAL)
+    has_rule = (table > 0) | (clocks.of_machine > 0)
+    of_machine = np.where(is_unusual, GENERAL, np.where(has_rule, SIMPLE, PLAIN))
+    kind = np.minimum.reduceat(of_machine, firsts.ravel()).reshape(counts.shape)
+    kind[shop.has_lists()] = GENERAL
 
     used_steps = stages + 2 * bool(has_work[:, -2:].any())
     # Palmer's rule: components whose times grow along the stages go first. A lone stage takes the longest first.

@@ -37,8 +37,9 @@ def _sweep_factories(worker: RuleWorker, costs: Costs, temperature: float, evalu
     factories = list(size)
 
     def sweep_each(state: SearchState, group: list[int]) -> None:
+        total = sum(size[own] for own in group)
         for factory in group:
-            share = size[factory] / sum(size[own] for own in group)
+            share = size[factory] / total
             one = Sweep(state, factory)
             for done in worker.slices(one, share * evaluations, share * seconds):
                 one.advance(done, min(_SLICE_EVALUATIONS, worker.budget), RULE_SLICE_OPERATIONS, temperature)
