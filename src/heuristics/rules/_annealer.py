@@ -41,8 +41,8 @@ InParallel = Callable[[Sequence[Callable[[], None]]], None]
 
 _NO_POSITION = -1
 # With a core for each factory, no product could change factories. So this share of the slices has all on one core,
-# and there the share of such moves is raised to this power.
-_JOINT_SHARE, _JOINT_POWER = 0.3, 0.2
+# and there such moves make up for the other slices, as far as the second share.
+_JOINT_SHARE, _MOST_FACTORY_MOVES = 0.3, 0.8
 _CRITICAL_SHARE = 0.4
 # Even with no heat, a variant of equal cost is taken. This is far above the rounding errors, and far below a tick.
 _LEAST_HEAT = 1e-5
@@ -176,7 +176,7 @@ class RuleAnnealer:
         state = self._state
         factories = len(state.shared.size)
         if cores == factories and state.shares.factory and self._splits.random() < _JOINT_SHARE:
-            shares = state.shares._replace(factory=state.shares.factory**_JOINT_POWER)
+            shares = state.shares._replace(factory=min(state.shares.factory / _JOINT_SHARE, _MOST_FACTORY_MOVES))
             advance(state._replace(shares=shares), NEVER, operations, temperature)
             return
         sharers = self.sharers(cores)
@@ -203,6 +203,12 @@ class RuleAnnealer:
         if rounding != state.costs[ROUNDING]:
             state.costs[ROUNDING] = rounding
             record(state)
+
+    def decode_by(self, decoding: Decoding) -> None:
+        """It forgets the best, which was that of the old decoding."""
+        self._state.decoding[:] = decoding
+        self.forget_best()
+        record(self._state)
 
     def forget_best(self) -> None:
         """The next `advance` keeps the present solution in its place."""

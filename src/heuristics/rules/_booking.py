@@ -31,6 +31,7 @@ from ._state import (
     LEAST_GAP,
     MACHINE_CELLS,
     PER_SETUP,
+    SCRATCH,
     SearchState,
 )
 from ._tables import (
@@ -52,7 +53,7 @@ _DEAREST = 2**31 - 1
 # No bid has this cost.
 _TAKEN = -(2**31)
 # The rows of `lanes` that a search for set-ups uses.
-_FROM, _TO = 7, 8
+_FROM, _TO = SCRATCH, SCRATCH + 1
 
 
 class FactoryView(NamedTuple):

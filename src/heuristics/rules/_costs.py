@@ -6,6 +6,8 @@ from ...problem.shop._shop import Shop
 from ._tables import FAR, PER_END, RuleTables
 
 _MOVE_SHARE_OF_TEMPERATURE, _DEAR = 0.5, 100.0
+# A sum without set-ups gets good factories from its relaxation, and has this many of the moves between them.
+_WELL_RELAXED_FACTOR = 0.33
 
 
 class Costs(NamedTuple):
@@ -16,6 +18,9 @@ class Costs(NamedTuple):
     target: float = 0.0  # An earlier end counts as this.
     move: float = 0.0
     rounding: float = 0.0  # The corner of max(0, lateness) is rounded off, this far to either side.
+    # The factor on the temperature of a move between factories. It is judged before later moves have fitted the
+    # product's components in, so it looks worse than it is.
+    factory_heat: float = 1.0
 
 
 class Decoding(NamedTuple):
@@ -38,9 +43,6 @@ class MoveShares(NamedTuple):
     swap: float
     far: float  # those whose range may be the whole order
     spread: float  # The others' ranges are up to e to this power times the shortest.
-    # The factor on the temperature of a move between factories. It is judged before later moves have fitted the
-    # product's components in, so it looks worse than it is.
-    factory_heat: float
 
 
 def objective_costs(shop: Shop, temperature: float) -> Costs:
@@ -65,16 +67,17 @@ def tie_costs(shop: Shop, tables: RuleTables, makespan: int) -> Costs:
 def move_shares(shop: Shop, factory_share: float) -> MoveShares:
     assert shop.rules
     has_assemblies = shop.component_count > shop.product_count
+    if has_assemblies and shop.objective != "makespan" and not shop.rules.setups:
+        factory_share *= _WELL_RELAXED_FACTOR
     return MoveShares(
         factory=factory_share * bool((shop.eligible.sum(axis=0) > 1).any()),
         exchange=0.75,
-        gather=0.12 * has_assemblies,
+        gather=0.16 * has_assemblies,
         due_date=(0.08 if has_assemblies else 0.03) * (shop.objective == "tardiness"),
         setups=(0.08 if has_assemblies else 0.75) * bool(shop.rules.setups),
-        product_block=0.55 if has_assemblies else 0.7,
+        product_block=0.7,
         long_block=0.2,
         swap=0.3,
         far=0.03 if has_assemblies else 0.5,
         spread=1.0 if has_assemblies else 2.0,
-        factory_heat=(2.5 if shop.objective == "makespan" else 5.0) if has_assemblies else 1.0,
     )

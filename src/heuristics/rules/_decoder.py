@@ -26,6 +26,7 @@ from ._state import (
     MACHINE_CELLS,
     PASSES,
     ROUNDING,
+    SCRATCH,
     SLOTS,
     SUM,
     TARGET,
@@ -52,8 +53,8 @@ from ._tables import (
 )
 
 (RECORD,) = constants(-1)
-# The rows of `joining`, and those of a product in `products`.
-_CELL, _DONE, _LEFT = range(3)
+# The rows of `lanes` that joining uses, and those of a product in `products`.
+_CELL, _DONE, _LEFT = range(SCRATCH, SCRATCH + 3)
 _FABRICATED, _TO_COME = range(2)
 # An estimate of the delay goes this share of the way from the mean over the steps to the least of them.
 _HOPE = 0.2
@@ -99,14 +100,14 @@ def _open_product(state: SearchState, factory: int, product: int, resumed_at: in
 @inlined
 def _join_each(state: SearchState, product: Lanes, done: Lanes) -> tuple[Lanes, Lanes]:
     """When each lane's product is fabricated so far, and how many of its components are still to come."""
-    lanes, products = state.joining, state.products
+    lanes, products = state.lanes, state.products
     store(lanes, _CELL, product * splat(2 * LANES) + lane_numbers())
     store(lanes, _DONE, done)
     for lane in range(LANES):
-        fabricated = np.uint64(lanes[_CELL * LANES + lane])
+        fabricated = np.uint64(lanes[_CELL, lane])
         to_come = fabricated + np.uint64(LANES)
-        lanes[_DONE * LANES + lane] = products[fabricated] = larger(products[fabricated], lanes[_DONE * LANES + lane])
-        lanes[_LEFT * LANES + lane] = products[to_come] = products[to_come] - 1
+        lanes[_DONE, lane] = products[fabricated] = larger(products[fabricated], lanes[_DONE, lane])
+        lanes[_LEFT, lane] = products[to_come] = products[to_come] - 1
     return load(lanes, _DONE), load(lanes, _LEFT)
 
 

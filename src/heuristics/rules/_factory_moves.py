@@ -9,7 +9,23 @@ from ...compiled._random import below, coin, uniform
 from ...problem.shop._rules import NO_FACTORY
 from ._decoder import decode, present_cost
 from ._order_moves import BY_PRODUCT, covering, list_edges, position_at_time, range_around, real_time
-from ._state import END, LAST_END, LOW, MOVE, TARGET, WEIGHTED_SUM, SearchState
+from ._state import (
+    BEST_LANE,
+    CANDIDATES,
+    END,
+    FACTORY_HEAT,
+    FIRST_INDEX,
+    LAST_END,
+    LOW,
+    MOVE,
+    MOVED_HERE,
+    MOVED_THERE,
+    RETURNED,
+    TARGET,
+    TRIAL_COSTS,
+    WEIGHTED_SUM,
+    SearchState,
+)
 from ._trials import (
     ARRIVING,
     EDGE,
@@ -30,10 +46,6 @@ from ._trials import (
 _LAST_END_WEIGHT = 1.0
 _MOST_RETURNED, _MOST_DRAWS = 4, 2
 (_BLOCKS_AROUND,) = constants(5)
-# The rows of `lanes` for the products that may be returned, their first indices, and each lane's choice among them.
-_CANDIDATES, _FIRST_INDEX, _RETURNED = 4, 5, 6
-# From this row on, for each trial: the lane that has the best place for each such choice.
-_BEST_LANE = 9
 
 
 @inlined
@@ -72,24 +84,24 @@ def _write_trials(state: SearchState, one: int, other: int, position: int, sent:
         there = position_at_time(state, other, real_time(state, one, shared.done[shared.orders[one, position]]))
     low, high = range_around(state, other, there, _BLOCKS_AROUND, BY_PRODUCT)
     candidates = 1
-    lanes[_CANDIDATES, 0] = NO_PRODUCT
+    lanes[CANDIDATES, 0] = NO_PRODUCT
     for place in range(low, high):
         product = tables.product_of[shared.orders[other, place]]
         is_new = tables.eligible[one, product] and candidates <= _MOST_RETURNED
         for number in range(1, candidates):
-            is_new &= lanes[_CANDIDATES, number] != product
-        lanes[_CANDIDATES, candidates] = product
+            is_new &= lanes[CANDIDATES, number] != product
+        lanes[CANDIDATES, candidates] = product
         candidates += is_new
     for number in range(1, candidates):
-        low, high = covering(state, widened(lanes[_CANDIDATES, number]), low, high)
+        low, high = covering(state, widened(lanes[CANDIDATES, number]), low, high)
     count = open_trial(state, other, SECOND_TRIAL, low, high, NO_PRODUCT)
     blocks = list_edges(state, SECOND_TRIAL, count, BY_PRODUCT)
     first = add_product(state, other, SECOND_TRIAL, sent, below(rng, 4) == 0)
     for lane in range(LANES):
         is_exchange = (candidates > 1) & (uniform(rng) < state.shares.exchange)
         choice = is_exchange * (1 + below(rng, candidates - 1))
-        lanes[_RETURNED, lane] = choice
-        lanes[LEAVING, lane] = lanes[_CANDIDATES, choice]
+        lanes[RETURNED, lane] = choice
+        lanes[LEAVING, lane] = lanes[CANDIDATES, choice]
         lanes[EDGE, lane] = state.edges[np.uint64(below(rng, blocks + 1))]
         lanes[FIRST_ARRIVING, lane], lanes[ARRIVING, lane] = first, _size(state, sent)
     write_replacements(state, SECOND_TRIAL, count, _size(state, sent))
@@ -100,15 +112,15 @@ def _write_trials(state: SearchState, one: int, other: int, position: int, sent:
     blocks = list_edges(state, FIRST_TRIAL, count, BY_PRODUCT)
     most = 0
     for number in range(1, candidates):
-        product = widened(lanes[_CANDIDATES, number])
-        lanes[_FIRST_INDEX, number] = add_product(state, one, FIRST_TRIAL, product, below(rng, 4) == 0)
+        product = widened(lanes[CANDIDATES, number])
+        lanes[FIRST_INDEX, number] = add_product(state, one, FIRST_TRIAL, product, below(rng, 4) == 0)
         most = max(most, _size(state, product))
     for lane in range(LANES):
-        choice = lanes[_RETURNED, lane]
+        choice = lanes[RETURNED, lane]
         lanes[LEAVING, lane] = NO_PRODUCT
         lanes[EDGE, lane] = state.edges[np.uint64(below(rng, blocks + 1))]
-        lanes[FIRST_ARRIVING, lane] = lanes[_FIRST_INDEX, choice]
-        lanes[ARRIVING, lane] = _size(state, widened(lanes[_CANDIDATES, choice]))
+        lanes[FIRST_ARRIVING, lane] = lanes[FIRST_INDEX, choice]
+        lanes[ARRIVING, lane] = _size(state, widened(lanes[CANDIDATES, choice]))
     write_replacements(state, FIRST_TRIAL, count, most)
 
 
@@ -122,9 +134,9 @@ def _left_after(state: SearchState, trial: int, limits: Lanes, latest_other_end:
 @inner
 def _take_best_places(state: SearchState, trial: int) -> None:
     """The two factories' places are independent, so each lane takes the best result with the same returned product."""
-    results, costs = state.results[trial], state.spare[3]
-    choices, best = state.lanes[_RETURNED], state.lanes[_BEST_LANE + trial]
-    store(state.spare, 3, trial_cost(state, trial))
+    results, costs = state.results[trial], state.spare[TRIAL_COSTS]
+    choices, best = state.lanes[RETURNED], state.lanes[BEST_LANE + trial]
+    store(state.spare, TRIAL_COSTS, trial_cost(state, trial))
     for lane in range(LANES):
         best[choices[lane]] = lane
     for lane in range(LANES):
@@ -145,15 +157,15 @@ def change_factories(state: SearchState, one: int, position: int, allowances: La
         return False
     _write_trials(state, one, other, position, sent)
     for lane in range(LANES):
-        returned = widened(lanes[_CANDIDATES, lanes[_RETURNED, lane]])
-        state.spare[1, lane] = _is_moved(state, returned, one) - _is_moved(state, sent, one)
-        state.spare[2, lane] = _is_moved(state, sent, other) - _is_moved(state, returned, other)
+        returned = widened(lanes[CANDIDATES, lanes[RETURNED, lane]])
+        state.spare[MOVED_HERE, lane] = _is_moved(state, returned, one) - _is_moved(state, sent, one)
+        state.spare[MOVED_THERE, lane] = _is_moved(state, sent, other) - _is_moved(state, returned, other)
     totals, rest = shared.totals, state.costs[TARGET]
     for factory in range(len(totals)):
         rest = rest if factory in (one, other) else max(rest, totals[factory, LAST_END])
     last_end = max(rest, totals[one, LAST_END], totals[other, LAST_END])
-    limits = allowances - splat(state.costs[MOVE]) * (load(state.spare, 1) + load(state.spare, 2))
-    limits = limits * splat(state.shares.factory_heat)
+    limits = allowances - splat(state.costs[MOVE]) * (load(state.spare, MOVED_HERE) + load(state.spare, MOVED_THERE))
+    limits = limits * splat(state.costs[FACTORY_HEAT])
     limits = limits + present_cost(state, one) + present_cost(state, other)
     limits = limits + splat(_LAST_END_WEIGHT * state.costs[END] * last_end)
     # Nearly all moves fail even with a hopeful estimate of the first factory, which is far quicker than decoding it.
@@ -169,13 +181,13 @@ def change_factories(state: SearchState, one: int, position: int, allowances: La
     lane = best_lane(state, _left_after(state, SECOND_TRIAL, limits, other_ends) - trial_cost(state, FIRST_TRIAL))
     if lane < 0:
         return False
-    choice = lanes[_RETURNED, lane]
-    returned = widened(lanes[_CANDIDATES, choice])
+    choice = lanes[RETURNED, lane]
+    returned = widened(lanes[CANDIDATES, choice])
     shared.factory_of[sent] = other
     if returned != NO_PRODUCT:
         shared.factory_of[returned] = one
-    accept_trial(state, one, FIRST_TRIAL, widened(lanes[_BEST_LANE + FIRST_TRIAL, choice]))
-    accept_trial(state, other, SECOND_TRIAL, widened(lanes[_BEST_LANE + SECOND_TRIAL, choice]))
-    shared.moved[one] += int(state.spare[1, lane])
-    shared.moved[other] += int(state.spare[2, lane])
+    accept_trial(state, one, FIRST_TRIAL, widened(lanes[BEST_LANE + FIRST_TRIAL, choice]))
+    accept_trial(state, other, SECOND_TRIAL, widened(lanes[BEST_LANE + SECOND_TRIAL, choice]))
+    shared.moved[one] += int(state.spare[MOVED_HERE, lane])
+    shared.moved[other] += int(state.spare[MOVED_THERE, lane])
     return True

@@ -19,6 +19,9 @@ class Solution(NamedTuple):
     order: Ints  # the components of all factories
     decoding: Decoding = Decoding()
 
+    def without_filling_gaps(self) -> "Solution":
+        return self._replace(decoding=Decoding(self.decoding.per_setup))
+
 
 class _Products(NamedTuple):
     """Those of one factory, which is seen as one machine: its busiest step."""

@@ -15,7 +15,7 @@ from ._tables import FIRST_BREAK, FIRST_FAMILY, RuleTables
 # Entries of `counters`. DECODED counts positions, and PASSES counts decodings.
 EVALUATIONS, DECODED, UPHILL, PASSES = range(4)
 # Entries of `costs`, as in `Costs`.
-SUM, END, TARGET, MOVE, ROUNDING = range(5)
+SUM, END, TARGET, MOVE, ROUNDING, FACTORY_HEAT = range(6)
 # Entries of `decoding`, as in `Decoding`.
 PER_SETUP, LEAST_GAP = range(2)
 # Columns of `totals` and `progress`. WEIGHTED_SUM has rounded corners, and LATE_WEIGHT is its slope.
@@ -33,6 +33,13 @@ BID_COST, BID_START, BID_WORK, BID_END, BID_CELLS = range(5)
 # Entries of `window`, which are 0 outside a sweep: the first position that moves may start from, whether the order is
 # cut short, and what a unit of delay costs the products beyond the cut.
 WINDOW_FIRST, IS_CUT, WEIGHT_BEYOND = range(3)
+# The rows of `lanes`. The first four describe a trial's variants (_trials.py). A move between factories has the
+# products that may be returned, their first indices, each lane's choice among them, and for each of its two trials
+# the lane that has the best place for each choice. The last three serve the decoder.
+CANDIDATES, FIRST_INDEX, RETURNED, BEST_LANE = range(4, 8)
+SCRATCH, _LANE_ROWS = 9, 12
+# The rows of `spare`. The last two are the changes in the products that have left their old factory.
+MARGINS, TRIAL_COSTS, MOVED_HERE, MOVED_THERE, _SPARE_ROWS = range(5)
 _MOST_SNAPSHOT_CELLS = 16_000_000
 
 
@@ -80,7 +87,6 @@ class SearchState(NamedTuple):
     bids: Cells  # [row, lane]
     near_break: Ints  # [factory, machine]: the row of `breaks` that it last read
     products: Cells  # flat [product, 2, lane]: the latest end of its components so far, and how many are still to come
-    joining: Cells  # flat [row, lane]
     last_pass: Ints  # [product]: the one in which its row of `products` was set
     lanes: Cells  # [row, lane]
     spare: Floats  # [row, lane]
@@ -149,10 +155,9 @@ def new_state(
         bids=aligned_zeros((BID_CELLS * tables.machines.shape[1], LANES), np.int32),
         near_break=tables.machines[:, :, FIRST_BREAK].copy(),
         products=aligned_zeros(((products + 1) * 2 * LANES,), np.int32),
-        joining=aligned_zeros((3 * LANES,), np.int32),
         last_pass=_ints(products + 1),
-        lanes=aligned_zeros((11, LANES), np.int32),
-        spare=aligned_zeros((4, LANES), np.float64),
+        lanes=aligned_zeros((_LANE_ROWS, LANES), np.int32),
+        spare=aligned_zeros((_SPARE_ROWS, LANES), np.float64),
         edges=_ints(most),
         allowances=np.random.default_rng(0).exponential(size=2048 + LANES),
         counters=_ints(PASSES + 1),

@@ -8,7 +8,7 @@ from ...compiled._kernel import constants, inlined, inner
 from ...compiled._lanes import LANES, Lanes, if_equal, if_less, load, splat, store
 from ...compiled._lookups import lookup
 from ._decoder import RECORD, decode, factory_cost
-from ._state import COUNT, HIGH, LAST_END, LOW, SLOTS, WEIGHTED_SUM, SearchState
+from ._state import COUNT, HIGH, LAST_END, LOW, MARGINS, SLOTS, WEIGHTED_SUM, SearchState
 from ._tables import PRODUCT
 
 NO_PRODUCT, FIRST_TRIAL, SECOND_TRIAL = constants(-1, 0, 1)
@@ -99,11 +99,11 @@ def trial_cost(state: SearchState, trial: int) -> Lanes:
 @inner
 def best_lane(state: SearchState, margins: Lanes) -> int:
     """The one that is furthest below its limit, or -1 if none is."""
-    store(state.spare, 0, margins)
+    store(state.spare, MARGINS, margins)
     best, most = -1, 0.0
     for lane in range(LANES):
-        if state.spare[0, lane] > most:
-            best, most = lane, state.spare[0, lane]
+        if state.spare[MARGINS, lane] > most:
+            best, most = lane, state.spare[MARGINS, lane]
     return best
 
 

@@ -102,9 +102,9 @@ class RuleParameters(Parameters):
     rule_reheat_factor: float = ranged(1.0, 0.01, 100)
     """The factor on each cycle's start temperature, which is drawn as a multiple of the freezing one."""
     rule_end_temperature: float = ranged(0.08, 0.001, 100)
-    """The temperature at which a cycle ends, in freezing temperatures. With assemblies it is 2.5 times this."""
+    """The temperature at which a cycle ends, in freezing temperatures. The cycle's plan may scale it by up to 2.5."""
     rule_factory_move_share: float = ranged(0.3, 0, 1)
-    """The share of the moves that take products to another factory."""
+    """The share of the moves that take products to another factory. A sum without set-ups may use a third of it."""
     rule_sweep_share: float = ranged(0.3, 0, 0.9)
     """The share of a short cycle's annealing that goes to a sweep. 0 turns sweeps off."""
     rule_polish_share: float = ranged(0.2, 0, 0.9)

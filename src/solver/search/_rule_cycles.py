@@ -33,8 +33,8 @@ _FREEZING_RANGE = (0.005, 2.0)
 _FIRST_CYCLE_SHARE = 0.04
 _FIRST_CYCLE_LENGTH = 200
 _FIRST_CYCLE_SLICES = 100
-# Under a sum, a cycle with this share of its evaluations forms better batches of its own from a relaxed solution.
-_FULLNESS_WITHOUT_BATCHES = 0.01
+# If filling gaps lowers a start's value to this share, as where routes differ, no part of its cycle goes without.
+_VALUE_WITH_GAPS = 0.8
 _FEWEST_EVALUATIONS = 20_000
 _GROWTH = 1.1
 _MOST_GROWING_CYCLES = 100
@@ -107,6 +107,9 @@ class RuleSearcher(RuleWorker):
         batched = batched_solutions(self.run.shop, self.pool.tables, solution)
         return min(chain([solution], takewhile(lambda _: not self.run.is_over(), batched)), key=self._score)
 
+    def _needs_gaps(self, solution: Solution) -> bool:
+        return self._score(solution)[0] < _VALUE_WITH_GAPS * self._score(solution.without_filling_gaps())[0]
+
     def _cycle(self) -> None:
         """The last cycle is stretched to use all that is left, and ends by breaking ties."""
         seconds = self.cycle_seconds()
@@ -133,21 +136,22 @@ class RuleSearcher(RuleWorker):
         until = self.run.elapsed() + seconds
         fullness = min(1.0, min(evaluations, self.evaluations_a_second * seconds) / self._cycle_evaluations())
         plan = plan_cycle(self, self._freezing, fullness)
-        costs = objective_costs(self.run.shop, self._freezing)
+        costs = objective_costs(self.run.shop, self._freezing)._replace(factory_heat=plan.factory_heat)
         # A relaxation's order is rough, but its factories are better than any that a search of a large shop finds.
         suggestion = pool.suggestion
         start = pool.solution
         if suggestion and suggestion is not self._suggestion:
-            tries_batches = costs.end or fullness < _FULLNESS_WITHOUT_BATCHES
-            start = self._best_batched(suggestion) if tries_batches else suggestion
+            start = self._best_batched(suggestion) if plan.tries_batches else suggestion
         self._suggestion = suggestion
+        start = start._replace(decoding=plan.decoding)
         self.anneal(
-            start._replace(decoding=plan.decoding),
+            start,
             costs._replace(rounding=plan.rounding),
             (plan.hot, plan.cold),
             plan.annealing * evaluations,
             plan.annealing * seconds,
             is_last,
+            0 if plan.gapless_share and self._needs_gaps(start) else plan.gapless_share,
         )
         if plan.sweeping and not self.must_stop():
             sweep(self, costs, plan.cold, plan.sweeping * evaluations, plan.sweeping * seconds)

@@ -59,15 +59,20 @@ class RuleWorker(Worker[RulePool]):
         evaluations: float,
         seconds: float,
         is_last: bool = False,
+        gapless_share: float = 0.0,
     ) -> None:
         """Unless it is the last, it keeps only the best of its later half, so that polishing gets a new order."""
         run, pool, annealer = self.run, self.pool, self.annealer
-        annealer.load(start, costs)
+        annealer.load(start.without_filling_gaps() if gapless_share else start, costs)
         began = run.elapsed()
         before = annealer.evaluations
         step = slice_evaluations(evaluations)
         will_forget = not is_last
         for done in self.slices(annealer, evaluations, seconds):
+            if 0 < gapless_share < done:
+                self.report()
+                annealer.decode_by(start.decoding)
+                gapless_share = 0
             if will_forget and done > 0.5:
                 self.report()
                 annealer.forget_best()

@@ -62,6 +62,17 @@ def test_the_annealer_improves_a_generated_shop(objective):
     assert annealer.best[0] < 0.95 * annealed(instance, 0)[2].best[0]
 
 
+def test_after_a_change_of_decoding_the_best_is_one_of_the_new_decoding():
+    instance = dahfsp.generate(20, 3, 3, rules="all", objective="tardiness")
+    shop, _, annealer = annealed(instance, 2000)
+    before = annealer.best
+    annealer.decode_by(FILLING_GAPS)
+    claimed, solution = annealer.best, annealer.best_solution()
+    annealer.load(solution, objective_costs(shop, 1.0))
+    assert solution.decoding == FILLING_GAPS
+    assert annealer.best == claimed != before
+
+
 @settings(max_examples=80)
 @given(instances_with_rules())
 def test_filling_gaps_claims_no_less_than_the_checked_value(instance):

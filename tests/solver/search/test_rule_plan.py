@@ -1,9 +1,12 @@
 import time
 
+import numpy as np
 import pytest
 
 import dahfsp
 from dahfsp import Factory, Instance, Product, Times
+from dahfsp.heuristics.rules._costs import Decoding
+from dahfsp.heuristics.rules._starts import Solution
 from dahfsp.heuristics.rules._tables import FAR
 from dahfsp.solver._run import Run, Settings
 from dahfsp.solver.search._rule_cycles import RuleSearcher, new_rule_pool
@@ -40,6 +43,22 @@ def test_time_is_set_aside_only_for_a_sweep_that_has_work(count, fullness, sweep
         assert bool(plan.sweeping) == sweeps
         assert plan.cold == pytest.approx(0.16 if sweeps else 0.08)
         assert plan.annealing + plan.sweeping + plan.polishing == pytest.approx(1)
+
+
+def test_a_short_cycle_fills_gaps_late_and_heats_moves_between_factories_less():
+    shortest, short, full = (plans(jobs(6, 2, 2), fullness)[0] for fullness in (0.001, 0.25, 1))
+    assert short.gapless_share > full.gapless_share == 0
+    assert 1 < short.factory_heat < full.factory_heat
+    assert shortest.tries_batches and not short.tries_batches
+
+
+@pytest.mark.parametrize("routes_differ", [False, True])
+def test_a_start_needs_gaps_where_a_short_route_could_pass_a_long_one(routes_differ):
+    rows = [[90, 30], [0 if routes_differ else 90, 30]]
+    products = [Product(f"P{n}", {"F": Times([row], 0, 0)}, weight=1 + 9 * n) for n, row in enumerate(rows)]
+    run = Run(Instance([Factory("F", [1, 1])], products, objective="completion"), Settings(None), time.monotonic())
+    searcher = RuleSearcher(run, new_rule_pool(run), number=0)
+    assert searcher._needs_gaps(Solution(np.zeros(2, dtype=int), np.arange(2), Decoding(16, 0))) == routes_differ
 
 
 def test_a_cycle_never_starts_colder_than_it_ends():
