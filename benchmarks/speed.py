@@ -52,6 +52,10 @@ def decoder() -> None:
     for method in ("csfla", "auto"):
         result = dahfsp.solve(instance, method, max_evaluations=2_000_000 * (10 if method == "auto" else 1))
         rates[f"`{method}`, one core"] = result.evaluations / result.runtime
+    for rules in ("weights,due", "all"):
+        with_rules = dahfsp.generate(60, 4, 4, rules=rules, objective="tardiness")
+        result = dahfsp.solve(with_rules, max_evaluations=4_000_000)
+        rates[f"`auto`, one core, tardiness with `{rules}`"] = result.evaluations / result.runtime
     header("At 60 × 4 × 4", "Solutions a second", "Against plain Python", "Against the compiled decoder")
     for name, rate in rates.items():
         row(name, f"{rate:,.0f}", f"{rate / rates['Plain Python decoder']:,.0f}", rate / rates["Compiled decoder"])
