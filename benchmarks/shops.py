@@ -16,7 +16,6 @@ from statistics import fmean, median
 import dahfsp
 from benchmarks.common import ROOT, arguments, excess, header, row
 
-SEED = 2035  # It had no part in any tuning.
 RUNS = 5
 SIZES = {
     ("all", "tardiness"): [(20, 2, 4), (60, 4, 4), (100, 3, 6), (140, 5, 8)],
@@ -34,9 +33,9 @@ def busy_firm() -> dahfsp.Instance:
     return replace(firm, products=orders, name="The firm, with 30% more load")
 
 
-def shops() -> list[dahfsp.Instance]:
+def shops(seed: int) -> list[dahfsp.Instance]:
     generated = [
-        dahfsp.generate(*size, seed=SEED, related=number % 2 == 1, rules=rules, objective=objective)
+        dahfsp.generate(*size, seed=seed, related=number % 2 == 1, rules=rules, objective=objective)
         for (rules, objective), sizes in SIZES.items()
         for number, size in enumerate(sizes)
     ]
@@ -61,7 +60,7 @@ def compare(options: argparse.Namespace) -> None:
     titles = f"Earlier, {short}", f"Earlier, {long}", f"Now, {short}: mean", "Worst", "Spread (%)"
     header("Shop", *titles, f"Against {long} (%)", "Earlier bound", "Bound", "Gain (%)")
     excesses, spreads, gains = [], [], []
-    for instance in shops():
+    for instance in shops(options.seed):
         before, old_bound = solved_by(options.earlier, instance, options.seconds)
         patient, _ = solved_by(options.earlier, instance, 10 * options.seconds)
         results = [dahfsp.solve(instance, time_limit=options.seconds, workers=2, seed=seed) for seed in range(RUNS)]
@@ -78,6 +77,7 @@ def compare(options: argparse.Namespace) -> None:
 if __name__ == "__main__":
     own = argparse.ArgumentParser(add_help=False)
     own.add_argument("--earlier", type=Path, required=True, help="a folder that holds that release's src/")
+    own.add_argument("--seed", type=int, default=2035, help="of the generated shops")
     options = arguments(__doc__, "compare", parents=[own])
     dahfsp.solve(dahfsp.example(), objective="completion", time_limit=0.1)
     compare(options)
