@@ -7,7 +7,7 @@ from itertools import permutations
 import numpy as np
 import pytest
 
-from dahfsp import Break, Factory, Instance, Product, Setup, Times
+from dahfsp import Break, Factory, Instance, Product, Setup, Times, generate
 from dahfsp.models.bounds.grid._rule_bound import rule_lagrangian
 from dahfsp.models.bounds.quick._bounds import makespan_bound, quick_bound, quick_bounds
 from dahfsp.models.bounds.quick._earliest import SetupMinima
@@ -149,6 +149,13 @@ def test_the_lagrangian_bound_counts_one_machines_break():
     instance = one_stage([2] * 6, 2, "completion", breaks=[Break(0, 100, factory="F", step=1, machine=1)])
     shop = with_rules(instance)
     assert shop.time(lagrangian_bound(shop, tests=30)) == 2 + 4 + 6 + 8 + 10 + 12
+
+
+@pytest.mark.parametrize(("factories", "stages", "seed"), [(3, 2, 3), (2, 4, 10)])
+def test_the_multipliers_find_their_level_on_a_shop_with_little_tardiness(factories, stages, seed):
+    """If the least level did not fall, they would prove nothing on one of these."""
+    shop = build_shop(generate(20, factories, stages, seed=seed, rules="all", objective="tardiness"))
+    assert lagrangian_bound(shop, tests=25) > lagrangian_bound(shop, tests=0) + 100
 
 
 @pytest.mark.parametrize("seed", range(30))

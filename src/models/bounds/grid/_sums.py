@@ -16,8 +16,9 @@ from ._multipliers import Tuning
 from ._waiting import Waiting
 
 _HORIZON_MARGIN = 1.05
-# As a share of a mean weight, the least that a typical multiplier is kept at.
-_LEAST_LEVEL = 0.5
+# As a share of a mean weight, the least that a typical multiplier is kept at. It falls with each test, since some shops
+# prove nothing at a high level, and others settle on a weak bound if it starts low.
+_FIRST_LEVEL, _LAST_LEVEL, _LEVEL_DECAY = 1.5, 0.25, 0.98
 _TRIAL_FACTOR = 1.25
 _TESTS_BETWEEN_TRIALS = 5
 
@@ -50,6 +51,7 @@ class SumLagrangian(GridLagrangian):
         self._total_weight = float(weights.sum() * self._scale)
         self._tests_to_wait = 0
         self._has_surplus = False
+        self._least_level = _FIRST_LEVEL / math.sqrt(self.batches)  # A large shop has time for fewer tests.
         self._waiting = Waiting(shop, blocks, 0 if is_recorded else self.proof.sequenced)
         self._largest_slopes = self._weight
 
@@ -72,7 +74,8 @@ class SumLagrangian(GridLagrangian):
         if surplus <= 0:
             mean = self._relaxation.multipliers.mean[self._blocks.machines > 0, 1 : self.cells + 1]
             level = float(np.square(mean, dtype=float).sum() / mean.sum(dtype=float))
-            self._multiply(max(1.0, _LEAST_LEVEL * self._total_weight / self._products / level))
+            self._multiply(max(1.0, self._least_level * self._total_weight / self._products / level))
+        self._least_level = max(_LAST_LEVEL, _LEVEL_DECAY * self._least_level)
 
     def _test_once(self) -> int:
         surplus, _ = self._surplus()
