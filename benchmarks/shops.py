@@ -77,7 +77,7 @@ def compare(options: argparse.Namespace) -> None:
 if __name__ == "__main__":
     own = argparse.ArgumentParser(add_help=False)
     own.add_argument("--earlier", type=Path, required=True, help="a folder that holds that release's src/")
-    own.add_argument("--seed", type=int, default=2035, help="of the generated shops")
+    own.add_argument("--seed", type=int, default=2041, help="of the generated shops")
     options = arguments(__doc__, "compare", parents=[own])
     dahfsp.solve(dahfsp.example(), objective="completion", time_limit=0.1)
     compare(options)
