@@ -18,7 +18,7 @@ from ._waiting import Waiting
 _HORIZON_MARGIN = 1.05
 # As a share of a mean weight, the least that a typical multiplier is kept at. It falls with each test, since some shops
 # prove nothing at a high level, and others settle on a weak bound if it starts low.
-_FIRST_LEVEL, _LAST_LEVEL, _LEVEL_DECAY = 1.5, 0.25, 0.98
+_FIRST_LEVEL, _LEAST_FIRST_LEVEL, _LAST_LEVEL, _LEVEL_DECAY = 1.5, 0.5, 0.25, 0.98
 _TRIAL_FACTOR = 1.25
 _TESTS_BETWEEN_TRIALS = 5
 
@@ -51,7 +51,8 @@ class SumLagrangian(GridLagrangian):
         self._total_weight = float(weights.sum() * self._scale)
         self._tests_to_wait = 0
         self._has_surplus = False
-        self._least_level = _FIRST_LEVEL / math.sqrt(self.batches)  # A large shop has time for fewer tests.
+        # A large shop has time for fewer tests, but below the least first level its relaxed solution is a poor start.
+        self._least_level = max(_LEAST_FIRST_LEVEL, _FIRST_LEVEL / math.sqrt(self.batches))
         self._waiting = Waiting(shop, blocks, 0 if is_recorded else self.proof.sequenced)
         self._largest_slopes = self._weight
 
