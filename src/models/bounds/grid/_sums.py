@@ -51,8 +51,9 @@ class SumLagrangian(GridLagrangian):
         self._total_weight = float(weights.sum() * self._scale)
         self._tests_to_wait = 0
         self._has_surplus = False
-        # A large shop has time for fewer tests, but below the least first level its relaxed solution is a poor start.
+        # A large shop has time for fewer tests. On the largest, a fall may spoil the search's start, so there is none.
         self._least_level = max(_LEAST_FIRST_LEVEL, _FIRST_LEVEL / math.sqrt(self.batches))
+        self._last_level = _LAST_LEVEL if self._least_level > _LEAST_FIRST_LEVEL else _LEAST_FIRST_LEVEL
         self._waiting = Waiting(shop, blocks, 0 if is_recorded else self.proof.sequenced)
         self._largest_slopes = self._weight
 
@@ -76,7 +77,7 @@ class SumLagrangian(GridLagrangian):
             mean = self._relaxation.multipliers.mean[self._blocks.machines > 0, 1 : self.cells + 1]
             level = float(np.square(mean, dtype=float).sum() / mean.sum(dtype=float))
             self._multiply(max(1.0, self._least_level * self._total_weight / self._products / level))
-        self._least_level = max(_LAST_LEVEL, _LEVEL_DECAY * self._least_level)
+        self._least_level = max(self._last_level, _LEVEL_DECAY * self._least_level)
 
     def _test_once(self) -> int:
         surplus, _ = self._surplus()
